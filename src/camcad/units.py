@@ -11,16 +11,21 @@ Units = Literal["mm", "inch"]
 MILLIMETRES: dict[Units, float] = {"mm": 1.0, "inch": 25.4}
 
 _spoken: ContextVar[Units] = ContextVar("units", default="mm")
+_run: ContextVar[float | None] = ContextVar("run", default=None)
 
 
 @contextmanager
-def speaking(units: Units) -> Iterator[None]:
-    """Word the lengths of all messages raised inside the block in `units`."""
-    token = _spoken.set(units)
+def speaking(units: Units, run: float | None = None) -> Iterator[None]:
+    """Word the lengths of all messages raised inside the block in `units`.
+
+    Inside, a linear cam's length is one turn. Given that `run`, cam angles are worded as places along it.
+    """
+    tokens = _spoken.set(units), _run.set(run)
     try:
         yield
     finally:
-        _spoken.reset(token)
+        _spoken.reset(tokens[0])
+        _run.reset(tokens[1])
 
 
 def _in_job_units(length: float) -> float:
@@ -64,11 +69,27 @@ def limit_text(value: float, *, up: bool) -> str:
 
 
 def angle_text(angle: float) -> str:
-    """An angle in radians as degrees of one turn, such as '231.6°'."""
+    """A cam angle in radians as degrees of one turn, such as '231.6°'; or as a place, such as 'x = 40 mm'."""
+    return f"x = {length_text(round(angle / math.tau * run, 6))}" if (run := _run.get()) else _degrees_text(angle)
+
+
+def span_text(degrees: float) -> str:
+    """A span, with all the digits that a job may need."""
+    return length_text(degrees / 360 * run, digits=8) if (run := _run.get()) else f"{degrees:.10g}°"
+
+
+def rate_unit(order: int) -> tuple[float, str]:
+    """For that derivative of a position per radian: the factor that makes it the job's, and what it is per."""
+    run = _run.get()
+    per = f"/{_unit() if run else 'rad'}{('', '', '²', '³')[order]}" * bool(order)
+    return (math.tau / _in_job_units(run)) ** order if run else 1.0, per
+
+
+def _degrees_text(angle: float) -> str:
     degrees = round(math.degrees(angle), 1) + 0.0
     return f"{degrees if 0 <= degrees <= 360 else degrees % 360:.1f}°"
 
 
 def direction_text(point: complex) -> str:
     """Where a point lies, as seen from the axis."""
-    return angle_text(cmath.phase(point) % math.tau)
+    return _degrees_text(cmath.phase(point) % math.tau)

@@ -1,4 +1,3 @@
-"use strict";
 let playing = false;
 let show = () => {};
 
@@ -10,10 +9,13 @@ function start(kept) {
   const [button] = all("button");
   show = () => {};
   if (!slider) return;
+  const [canvas] = all("canvas");
+  const showModel = canvas ? modelViewer(canvas, frames.model, () => show()) : () => {};
   show = (step = 0) => {
     const at = (Number(slider.value) + step) % frames.inputs.length;
     slider.value = at;
-    document.getElementById("angle").textContent = `${frames.inputs[at]}°`;
+    document.getElementById("angle").textContent = `${frames.inputs[at]}${frames.unit}`;
+    showModel(at, frames.inputs[at]);
     all(".turning")[0].setAttribute("transform", `rotate(${-frames.turn * frames.inputs[at]})`);
     all(".bar").forEach((bar, i) => bar.setAttribute("d", `M${frames.bars[i][at].join(" ")}`));
     all(".wheel").forEach((wheel, i) => ["cx", "cy"].forEach((name, k) => wheel.setAttribute(name, frames.wheels[i][at][k])));

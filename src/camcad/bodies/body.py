@@ -3,9 +3,11 @@
 from typing import NamedTuple, Protocol
 
 from camcad.bodies.feature import Feature
+from camcad.bodies.track import Track
 from camcad.geometry.chain import Chain
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Points, Reals
+from camcad.geometry.primitives import Arc
 
 
 class Wall(NamedTuple):
@@ -33,9 +35,27 @@ class Flat(NamedTuple):
     loops: tuple[Loop, ...]
 
 
+class Ring(NamedTuple):
+    """A level circle round the axis, as two arcs that are borders of a flat."""
+
+    z: float
+    arcs: tuple[Arc, Arc]
+
+
+class Sleeve(NamedTuple):
+    """The part of a cylinder round the axis that lies between two edges."""
+
+    radius: float
+    below: Ring | Track
+    above: Ring | Track
+    is_hole: bool = False
+
+
 class Faces(NamedTuple):
     walls: tuple[Wall, ...]
     flats: tuple[Flat, ...]
+    tracks: tuple[Track, ...] = ()
+    sleeves: tuple[Sleeve, ...] = ()
 
 
 class Body(Protocol):
@@ -48,7 +68,15 @@ class Body(Protocol):
 
     @property
     def plan(self) -> tuple[Chain, ...]:
-        """The view along the axis, as it is at z = 0."""
+        """What drawings show: the view along the axis as it is at z = 0, unless it has a `caution`."""
+
+    @property
+    def drawn(self) -> tuple[Feature, ...]:
+        """The feature of each chain of a view along the axis."""
+
+    @property
+    def caution(self) -> str:
+        """Empty, unless the plan is a drawing aid that must carry these words."""
 
     @property
     def plan_is_true(self) -> bool:

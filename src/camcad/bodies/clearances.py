@@ -64,7 +64,7 @@ def of_holes(holes: Sequence[Sequence[Feature]], others: Sequence[Feature]) -> I
         heights = np.clip([bottom, top], other.bottom, other.top)
         outside = signed_distance(other.contour, centre) - other.slope * heights
         room = (outside if other.is_hole or other.layer in _ROUND_ONES else -outside).min(axis=0) - radius
-        if other in flanks:  # on either side of it
+        if other in flanks and len(flanks) > 1:  # on either side of a ring
             room = np.max([-flank.room(centre) for flank in flanks], axis=0) - radius
         room[(bottom > other.top) | (top < other.bottom)] = np.inf
         least = int(room.argmin())

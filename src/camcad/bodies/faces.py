@@ -1,6 +1,6 @@
 """From features to faces: the flats are wherever the section changes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 import numpy as np
@@ -15,10 +15,12 @@ from camcad.geometry.jet import Flags, Points
 
 _CLOSE = 0.001  # mm
 Signed = tuple[Loop, float]  # +1 if it adds to the section below the level, or takes from the one above
+Ends = Mapping[tuple[Feature, float], list[Signed]]  # the loops at a feature's bottom or top, in place of its contour
 
 
-def faces_of(features: Sequence[Feature]) -> Faces:
+def faces_of(features: Sequence[Feature], given: Ends | None = None) -> Faces:
     """Where a round feature stands on another or hangs from it, the two contours may cross, touch or run together."""
+    ends = dict(given or {})
     pieces = {feature: feature.contour.pieces for feature in features}
     solid = [feature for feature in features if not feature.is_hole]
     stacked = [
@@ -26,11 +28,10 @@ def faces_of(features: Sequence[Feature]) -> Faces:
         for base, round_one in product(solid, solid)
         if (circle := round_one.circle) and features.index(base) < features.index(round_one)
         if base.top == round_one.bottom or base.bottom == round_one.top
-        if not (base.slope and base.top == round_one.bottom)
+        if not (base.slope and base.top == round_one.bottom) and (base, base.top) not in ends
     ]
     for base, _, circle in stacked:
         pieces[base] = cut_by(pieces[base], circle)
-    ends: dict[tuple[Feature, float], list[Signed]] = {}
     for base, round_one, circle in stacked:
         if found := overlap(pieces[base], circle):
             z, sign = (base.top, 1.0) if base.top == round_one.bottom else (base.bottom, -1.0)

@@ -13,8 +13,9 @@ import numpy as np
 
 from camcad.bodies.body import Faces
 from camcad.bodies.clearances import Clearance, nested, of_holes
-from camcad.bodies.faces import faces_of
+from camcad.bodies.faces import Ends, faces_of
 from camcad.bodies.feature import Feature, Layer
+from camcad.bodies.slot import Slot
 from camcad.errors import DesignError
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import GAP, Contour
@@ -56,7 +57,7 @@ class HolePattern:
 class Plate:
     """A body from z = 0 to `thickness`, with the boss above it and the shank below. The bore runs through all three.
 
-    A taper is the loss of diameter per length, such as 1/20, going up.
+    A taper is the loss of diameter per length, such as 1/20, going up. A bar has no axis: its corner is the origin.
     """
 
     outline: Contour
@@ -68,11 +69,14 @@ class Plate:
     holes: tuple[HolePattern, ...] = ()
     boss: Cylinder | None = None
     shank: Cylinder | None = None
+    is_bar: bool = False
+    slot: Slot | None = None  # in a rectangular bar
+    caution = ""
 
     def __post_init__(self) -> None:
-        if self.groove and not 0 < self.groove.depth < self.thickness:
+        if (channel := self.channel) and not 0 < channel.depth < self.thickness:
             raise DesignError(
-                f"a groove {length_text(self.groove.depth)} deep cuts a plate {length_text(self.thickness)} thick "
+                f"a groove {length_text(channel.depth)} deep cuts a plate {length_text(self.thickness)} thick "
                 "in two. Use a smaller groove_depth or a greater thickness."
             )
         for feature in self.features:
@@ -85,8 +89,24 @@ class Plate:
         """The height of the highest face."""
         return self.thickness + (self.boss.length if self.boss else 0.0)
 
+    @property
+    def channel(self) -> Groove | Slot | None:
+        return self.groove or self.slot
+
+    @cached_property
+    def corner(self) -> complex:
+        """The greatest x and y of the outline."""
+        x, y = (self.outline.greatest(lambda frame: part(frame.point)).value for part in (np.real, np.imag))  # noqa: B023
+        return complex(x, y)
+
+    @property
+    def middle(self) -> complex:
+        """Where the stock is centred."""
+        return self.corner / 2 if self.is_bar else 0j
+
     @cached_property
     def features(self) -> tuple[Feature, ...]:
+        """As they are cut. A slot alone crosses another's contour."""
         return (*self._about_axis, *(step for hole in self.drilled for step in hole))
 
     def on(self, *layers: Layer) -> list[Feature]:
@@ -102,6 +122,8 @@ class Plate:
                 Feature("the groove", Layer.GROOVE, flank, flank is groove.outer, thickness - groove.depth, thickness)
                 for flank in (groove.outer, groove.inner)
             ]
+        if slot := self.slot:
+            found.append(Feature("the groove", Layer.GROOVE, slot.whole, True, thickness - slot.depth, thickness))
         if self.boss:
             found.append(Feature("the boss", Layer.BOSS, _round(self.boss), False, thickness, self.top))
         if self.bore:
@@ -145,6 +167,8 @@ class Plate:
             groove = Groove(
                 groove.inner.offset(left), groove.outer.offset(-left), groove.width - 2 * left, groove.depth
             )
+        if self.is_bar:
+            raise DesignError("a linear cam is milled to size. Remove mill.leave.")
         return replace(
             self,
             outline=self.outline.offset(stock.get(Layer.OUTLINE, 0)),
@@ -153,19 +177,32 @@ class Plate:
             boss=boss and boss._replace(diameter=boss.diameter + 2 * stock.get(Layer.BOSS, 0)),
         )
 
+    @cached_property
+    def _layers(self) -> tuple[tuple[Feature, ...], Ends]:
+        """Features that do not cross."""
+        if not self.slot:
+            return self.features, {}
+        layers, ends = self.slot.layers(self.corner, self.thickness)
+        return (*layers, *self.on(Layer.HOLES)), ends
+
     # The Body protocol
 
     @cached_property
     def faces(self) -> Faces:
-        return faces_of(self.features)
+        return faces_of(*self._layers)
 
     @cached_property
     def volume(self) -> float:
-        return sum(feature.volume for feature in self.features)
+        return sum(feature.volume for feature in self._layers[0])
+
+    @cached_property
+    def drawn(self) -> tuple[Feature, ...]:
+        slot = self.slot
+        return tuple(replace(x, contour=slot.floor) if slot and x.layer == Layer.GROOVE else x for x in self.features)
 
     @property
     def plan(self) -> tuple[Chain, ...]:
-        return tuple(Chain(feature.layer.value, feature.contour.pieces) for feature in self.features)
+        return tuple(Chain(feature.layer.value, feature.contour.pieces) for feature in self.drawn)
 
     @property
     def plan_is_true(self) -> bool:
@@ -173,7 +210,7 @@ class Plate:
 
     def distance(self, points: Points, z: Reals) -> Reals:
         nearest, change = np.full(len(points), np.inf), dict[float, Reals]()
-        for feature in self.features:
+        for feature in self._layers[0]:
             room, height = feature.room(points), z.clip(feature.bottom, feature.top)
             nearest = np.minimum(nearest, np.hypot(room - feature.air * feature.slope * height, z - height))
             for level, sign in ((feature.bottom, -feature.air), (feature.top, feature.air)):

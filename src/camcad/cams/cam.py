@@ -80,7 +80,7 @@ class Cam:
         require_positive(max_pressure_angle=max_pressure_angle, min_curvature_radius=min_curvature_radius)
         limits = Limits((max_pressure_angle and math.radians(max_pressure_angle),) * 2, min_curvature_radius)
         size = auto_size(Drive(cycle_of(motion), unsized(follower), sense_of(rotation)), limits)
-        return cls(motion, follower, size.base_radius, rotation=rotation)
+        return cls(motion, follower, size.value, rotation=rotation)
 
     @property
     def base_radius(self) -> float:
@@ -155,7 +155,7 @@ def cam_contour(
     """The cam's surface. Of the `limits`, only `step_radius` shapes it; the rest sharpen the remedies."""
     limits = limits or Limits()
     faults.check_follower(drive, limits)
-    depth = drive.mount.radius
+    depth = drive.mount.depth
     if drive.cycle.drops:
         faults.check_flank(drive, depth, replace(limits, may_trim=False), name)
         return stepped(drive, limits.step_radius)

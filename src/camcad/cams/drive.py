@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,10 +13,7 @@ from camcad.cams.mounts import DEGREE, FaceMount, FollowerContact, Mount, Swingi
 from camcad.geometry.contour import GAP
 from camcad.geometry.curve import Curve, Frame
 from camcad.geometry.jet import Reals
-from camcad.geometry.primitives import Arc, segment
-from camcad.geometry.support import SupportCurve
-
-FLAT = 1e9  # mm: stands for the radius of curvature where there is no convex one
+from camcad.geometry.primitives import segment
 
 
 @dataclass(frozen=True)
@@ -29,8 +24,8 @@ class Drive:
     mount: Mount
     sense: float  # +1 counter-clockwise
 
-    def resized(self, base_radius: float) -> Drive:
-        return replace(self, mount=self.mount.resized(base_radius))
+    def resized(self, size: float) -> Drive:
+        return replace(self, mount=self.mount.resized(size))
 
     def contact(self, stretch: Stretch, angle: Reals) -> FollowerContact:
         return self.mount.contact(stretch.jet(angle, 1), self.sense)
@@ -52,22 +47,16 @@ class Drive:
         return self.mount.reach(stretch.jet(angle, 0)[0])
 
     def pitch_frame(self, stretch: Stretch, angle: Reals) -> Frame:
-        return self.mount.pitch(stretch, self.sense).frame(-self.sense * angle)
+        return self.mount.frame(stretch, angle, self.sense)
 
     def curvature_radius(self, stretch: Stretch, angle: Reals) -> Reals:
-        """Of the cam's surface: negative where it is concave or undercut."""
-        frame = self.pitch_frame(stretch, angle)
-        radius: Reals = frame.speed / np.where(frame.turn == 0, 1e-300, frame.turn) - self.mount.radius
-        return radius
+        return self.mount.curvature_radius(stretch, angle, self.sense)
 
     def flank_radius(self, stretch: Stretch, angle: Reals, depth: float) -> Reals:
-        """The convex radius of a flank `depth` inside the pitch curve, or outside if negative. Undercut below zero."""
-        frame = self.pitch_frame(stretch, angle)
-        turn = frame.turn * math.copysign(1, depth)
-        return np.where(turn > 1e-12, frame.speed / np.maximum(turn, 1e-12) - abs(depth), FLAT).clip(None, FLAT)
+        return self.mount.flank_radius(stretch, angle, self.sense, depth)
 
     def convex_radius(self, stretch: Stretch, angle: Reals) -> Reals:
-        return self.flank_radius(stretch, angle, self.mount.radius)
+        return self.flank_radius(stretch, angle, self.mount.depth)
 
     def overtaking(self, stretch: Stretch, angle: Reals) -> Reals:
         """A swinging face's speed as a share of the cam's. At 1 it has no envelope."""
@@ -77,7 +66,7 @@ class Drive:
     @cached_property
     def stretch_pieces(self) -> tuple[Curve, ...]:
         """The pitch curve of each stretch, counter-clockwise."""
-        return tuple(map(self._piece, self.cycle.stretches[:: -int(self.sense)]))
+        return tuple(self.mount.piece(each, self.sense) for each in self.cycle.stretches[:: -int(self.sense)])
 
     @cached_property
     def pitch_pieces(self) -> tuple[Curve, ...]:
@@ -90,14 +79,6 @@ class Drive:
             :: -int(self.sense), :: -int(self.sense)
         ]
         return bridged(self.stretch_pieces, DEGREE * (np.roll(ends[:, 0], -1) - ends[:, 1]))
-
-    def _piece(self, stretch: Stretch) -> Curve:
-        curve = self.mount.pitch(stretch, self.sense)
-        if stretch.is_dwell:
-            start = curve.ends
-            radius = float((start.point[0] / start.normal[0]).real)
-            return Arc(0j, radius, cmath.phase(start.normal[0]), curve.end - curve.start)
-        return curve.simplified() if isinstance(curve, SupportCurve) else curve
 
 
 def bridged(pieces: Sequence[Curve], sweeps: Reals | None = None) -> tuple[Curve, ...]:

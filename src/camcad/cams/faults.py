@@ -13,7 +13,7 @@ from camcad.errors import DesignError
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Jet, Reals
 from camcad.geometry.search import intervals, local_maxima
-from camcad.units import angle_text, at_least, length_text
+from camcad.units import angle_text, at_least, length_text, rate_unit
 
 _UNDERCUT = -1e-7  # mm: a radius of curvature of zero is a sharp point, not yet a loop
 
@@ -31,26 +31,29 @@ def cusps(drive: Drive, depth: float) -> list[tuple[float, float]]:
     merged: list[tuple[float, float]] = []
     for start, end in (found for stretch in drive.cycle.stretches for found in within(stretch)):
         merged.append((merged.pop()[0] if merged and start - merged[-1][1] < 1e-9 else start, end))
-    if len(merged) > 1 and merged[0][0] < 1e-9 and merged[-1][1] > math.tau - 1e-9:
+    if drive.cycle.repeats and len(merged) > 1 and merged[0][0] < 1e-9 and merged[-1][1] > math.tau - 1e-9:
         merged[0] = (merged.pop()[0], merged[0][1] + math.tau)
     return merged
 
 
 def larger_cam(drive: Drive, limits: Limits) -> str:
     """The start of a remedy: the size that keeps the limits."""
+    if not limits.size_key:
+        return "Use"
     size = smallest(drive, limits)
     if size is None:
-        return "No base radius cures it with this follower: change its place or size, or use"
-    mount = drive.mount.resized(size.base_radius + 0.005)
+        called = limits.size_key.removeprefix("conjugate_").replace("_", " ")
+        return f"No {called} cures it with this follower: change its place or size, or use"
+    mount = drive.mount.resized(size.value + 0.005)
     if isinstance(mount, Swinging):
         arm = f"arm_angle = {math.degrees(mount.arm_angle) % 360:.3f}"
-        radius = f"{limits.size_key} = {at_least(size.base_radius)}"
+        radius = f"{limits.size_key} = {at_least(size.value)}"
         return (
             f"Use {radius} ({arm}), or"
             if mount.outward > 0
             else f"Use {arm} (the base radius is then {length_text(mount.base_radius)}), or"
         )
-    return f"Use {limits.size_key} ≥ {at_least(size.base_radius)}, or"
+    return f"Use {limits.size_key} ≥ {at_least(size.value)}, or"
 
 
 def check_follower(drive: Drive, limits: Limits) -> None:
@@ -104,9 +107,9 @@ def jump_text(jump: Jump, is_angular: bool) -> str:
     """Both values, with as many digits as tell them apart."""
     larger = max(abs(jump.before), abs(jump.after))
     digits = max(4, 2 + math.ceil(math.log10(larger / abs(jump.after - jump.before))))
-    values = [0.0 if abs(value) < 1e-9 * larger else value for value in (jump.before, jump.after)]
+    factor, per = rate_unit(jump.order)
+    values = [0.0 if abs(value) < 1e-9 * larger else factor * value for value in (jump.before, jump.after)]
     before, after = (f"{value:.{digits}g}°" if is_angular else length_text(value, digits=digits) for value in values)
-    per = ("", "/rad", "/rad²", "/rad³")[jump.order]
     return f"from {before}{per} to {after}{per}"
 
 
@@ -115,7 +118,7 @@ def check_jumps(drive: Drive, depth: float, limits: Limits) -> None:
         trim = " Or set trim = true, and the roller rounds that corner off." * bool(limits.may_trim and depth)
         raise DesignError(
             f"the velocity jumps at {angle_text(jump.stretch.start)}, where {jump.stretch.place} begins, "
-            f"{jump_text(jump, isinstance(drive.mount, Swinging))}. This follower cannot trace that: the contour would "
+            f"{jump_text(jump, drive.mount.is_angular)}. This follower cannot trace that: the contour would "
             'be undercut at any size. Give one side law = "blend" and no velocities: it takes them from its '
             f"neighbours.{trim}",
             angle=jump.stretch.start,
@@ -199,7 +202,7 @@ def speed_warnings(drive: Drive, rpm: float | None, limits: Limits) -> list[str]
     degrees = math.degrees(steepest)
     if isinstance(drive.mount, FaceMount):
         return []
-    if not isinstance(drive.mount, Swinging):
+    if not drive.mount.is_angular:
         text = f"The pressure angle reaches {degrees:.1f}° at {angle_text(at)}; above 30° a sliding follower may bind."
         return [text] if degrees > 30 + 1e-6 else []
     fast = rpm is not None and rpm > 30
@@ -212,11 +215,12 @@ def speed_warnings(drive: Drive, rpm: float | None, limits: Limits) -> list[str]
 
 def shape_warnings(drive: Drive, contour: Contour) -> list[str]:
     warnings, mount = [], drive.mount
-    if not contour.corners and (radius := contour.min_convex_radius or math.inf) < contour.max_radius / 200:
+    radius = (contour.min_convex_radius if mount.side > 0 else contour.min_concave_radius) or math.inf
+    if not contour.corners and radius < contour.max_radius / 200:
         warnings.append(
             f"The cam has a nearly sharp point, of radius {length_text(radius)}, which wears at once. "
             "Set min_curvature_radius."
         )
-    if isinstance(mount, Swinging) and abs(mount.pivot) <= contour.max_radius:
+    if isinstance(mount, Swinging) and mount.side > 0 and abs(mount.pivot) <= contour.max_radius:
         warnings.append("The cam sweeps over the follower's pivot, whose shaft must then stay out of the cam's plane.")
     return warnings

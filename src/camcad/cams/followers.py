@@ -96,8 +96,8 @@ def as_complex(point: Place) -> complex:
     return complex(*point) if isinstance(point, tuple | list) else complex(point)
 
 
-def unsized(follower: Follower, outward: float = 1.0) -> Mount:
-    """The follower at its own arm angle; without one, on any base circle, with the sign `outward` leading outwards."""
+def unsized(follower: Follower, outward: float = 1.0, side: float = 1.0) -> Mount:
+    """The follower at its own arm angle; without one, on any base circle. `outward` and `side` are as for a Mount."""
     if not isinstance(follower, Follower):
         raise JobError(f"{follower!r} is no follower. Pass one such as FlatFollower() or RollerFollower(radius=10).")
     require_finite(**{key: as_complex(value) if key == "pivot" else value for key, value in vars(follower).items()})
@@ -106,25 +106,25 @@ def unsized(follower: Follower, outward: float = 1.0) -> Mount:
     if isinstance(follower, FlatFollower):
         return SlidingFace(1.0)
     if isinstance(follower, RollerFollower | KnifeFollower):
-        return SlidingPoint(complex(1, follower.offset), getattr(follower, "radius", 0.0))
+        return SlidingPoint(complex(1, follower.offset), getattr(follower, "radius", 0.0), side)
     pivot = as_complex(follower.pivot)
     if pivot == 0:
         raise JobError("the follower's pivot lies on the cam's axis. Move it beside the cam.")
     angle = (
-        cmath.phase(pivot) - outward * 0.75 * math.pi
+        cmath.phase(pivot) - side * outward * 0.75 * math.pi
         if follower.arm_angle is None
         else math.radians(follower.arm_angle)
     )
     if isinstance(follower, PivotedRollerFollower):
         if not follower.arm > 0:
             raise JobError("the follower's arm must have a positive length.")
-        return SwingingPoint(pivot, cmath.rect(follower.arm, angle), follower.radius)
+        return SwingingPoint(pivot, cmath.rect(follower.arm, angle), follower.radius, side)
     across = 1j * cmath.rect(1, angle)
     return SwingingFace(pivot, across * math.copysign(1, (pivot / across).real), follower.face_offset)
 
 
-def mounted(follower: Follower, base_radius: float | None, outward: float = 1.0) -> Mount:
-    mount = unsized(follower, outward)
+def mounted(follower: Follower, base_radius: float | None, outward: float = 1.0, side: float = 1.0) -> Mount:
+    mount = unsized(follower, outward, side)
     if getattr(follower, "arm_angle", None) is None:
         if base_radius is None:
             raise JobError("the cam needs a base_radius, or a pivoted follower with an arm_angle.")

@@ -15,13 +15,15 @@ from typing import NamedTuple
 import numpy as np
 
 from camcad.cams.motions.cycle import Stretch
-from camcad.errors import DesignError
-from camcad.geometry.curve import Curve, Formula
+from camcad.errors import DesignError, JobError
+from camcad.geometry.curve import Curve, Formula, Frame
 from camcad.geometry.jet import Jet, JetFunction, Points, Reals
+from camcad.geometry.primitives import Arc
 from camcad.geometry.support import Envelope, SupportCurve
 from camcad.units import at_least, at_most, length_text
 
 DEGREE = math.pi / 180
+FLAT = 1e9  # mm: stands for the radius of curvature where there is no convex one
 
 
 class FollowerContact(NamedTuple):
@@ -33,9 +35,20 @@ class FollowerContact(NamedTuple):
 
 
 class Mount(ABC):
-    """A follower, placed."""
+    """A follower, placed. The defaults are those of a disc cam.
+
+    A `depth` is how far a flank lies inside the pitch curve, or outside if negative.
+    """
 
     radius: float  # of the roller; 0 for a knife edge or a face
+    side = 1.0  # −1 if it runs inside a ring
+    is_angular = False  # its positions are degrees
+    spin = 1.0  # of the cam about the roller's axis, for each turn
+
+    @property
+    def depth(self) -> float:
+        """Of the flank that pushes it."""
+        return self.side * self.radius
 
     @abstractmethod
     def reach(self, position: Reals) -> Reals:
@@ -49,22 +62,51 @@ class Mount(ABC):
     def pitch(self, stretch: Stretch, sense: float) -> Curve:
         """The path of the roller's centre on the cam; for a knife edge or a face, the cam's surface."""
 
-    @abstractmethod
+    def piece(self, stretch: Stretch, sense: float) -> Curve:
+        """The `pitch`, in its simplest form."""
+        curve = self.pitch(stretch, sense)
+        if stretch.is_dwell:
+            start = curve.ends
+            radius = float((start.point[0] / start.normal[0]).real)
+            return Arc(0j, radius, cmath.phase(start.normal[0]), curve.end - curve.start)
+        return curve.simplified() if isinstance(curve, SupportCurve) else curve
+
+    def frame(self, stretch: Stretch, angle: Reals, sense: float) -> Frame:
+        return self.pitch(stretch, sense).frame(-sense * angle)
+
+    def curvature_radius(self, stretch: Stretch, angle: Reals, sense: float) -> Reals:
+        """Of the cam's surface: negative where it is concave or undercut."""
+        frame = self.frame(stretch, angle, sense)
+        radius: Reals = self.side * frame.speed / np.where(frame.turn == 0, 1e-300, frame.turn) - self.radius
+        return radius
+
+    def flank_radius(self, stretch: Stretch, angle: Reals, sense: float, depth: float) -> Reals:
+        """The convex radius of a flank. It is undercut below zero."""
+        frame = self.frame(stretch, angle, sense)
+        turn = frame.turn * math.copysign(1, depth)
+        return np.where(turn > 1e-12, frame.speed / np.maximum(turn, 1e-12) - abs(depth), FLAT).clip(None, FLAT)
+
+    def contact_curvature(self, stretch: Stretch, angle: Reals, sense: float, depth: float) -> Reals:
+        """The sum of the follower's curvature and the flank's."""
+        curvature = self.frame(stretch, angle, sense).curvature
+        return 1 / (self.radius * (1 - depth * curvature)).clip(1e-30) if self.radius else curvature
+
     def touch(self, point: Jet, normal: Jet) -> tuple[Jet, Jet]:
         """The cam's turn (counter-clockwise, wrapped) and the position at which the follower touches a point."""
+        raise JobError("a follower can be run only on a disc cam's contour. Use `camcad verify` on this cam's files.")
 
     @abstractmethod
-    def resized(self, base_radius: float) -> Mount:
-        """The same follower on another base circle, which lies within `sizes`."""
+    def resized(self, size: float) -> Mount:
+        """The same follower on a cam of another size, which lies within `sizes`. A disc's is its base radius."""
 
     @property
     @abstractmethod
     def sizes(self) -> tuple[float, float]:
-        """The base radii that the follower can reach."""
+        """Those that the follower can reach."""
 
     @property
     def outward(self) -> float:
-        """+1 if a positive position moves the follower away from the axis, else −1."""
+        """+1 if a positive position moves the follower the way that the cam pushes it, else −1."""
         return 1.0
 
     @property
@@ -86,16 +128,16 @@ class Mount(ABC):
         return self.resized(base_radius)
 
 
-def _on_cam(function: JetFunction, sense: float) -> JetFunction:
+def on_cam(function: JetFunction, sense: float) -> JetFunction:
     """A function of the cam angle as a function of t."""
     return lambda t, order: function(-sense * t, order).chained(-sense)
 
 
-def _domain(stretch: Stretch, sense: float) -> tuple[float, float]:
+def domain(stretch: Stretch, sense: float) -> tuple[float, float]:
     return (-stretch.end, -stretch.start) if sense > 0 else (stretch.start, stretch.end)
 
 
-def _breaks(stretch: Stretch, sense: float) -> tuple[float, ...]:
+def breaks(stretch: Stretch, sense: float) -> tuple[float, ...]:
     return tuple(sorted(-sense * knot for knot in stretch.knots))
 
 
@@ -111,21 +153,21 @@ class PointMount(Mount):
         """Of the roller, in the fixed frame."""
 
     def reach(self, position: Reals) -> Reals:
-        reach: Reals = np.abs(self.centre(Jet.constant(position, 0))[0]) - self.radius
+        reach: Reals = np.abs(self.centre(Jet.constant(position, 0))[0]) - self.depth
         return reach
 
     def contact(self, position: Jet, sense: float) -> FollowerContact:
         centre = self.centre(Jet.variable(position[0], 1))
-        normal = np.exp(1j * np.angle(centre[0] + 1j * sense * centre[1] * position[1]))
+        normal = self.side * np.exp(1j * np.angle(centre[0] + 1j * sense * centre[1] * position[1]))
         return FollowerContact(centre[0] - self.radius * normal, normal, centre[1])
 
     def pitch(self, stretch: Stretch, sense: float) -> Curve:
-        position = _on_cam(stretch.jet, sense)
+        position = on_cam(stretch.jet, sense)
         return Formula(
             lambda t, order: self.centre(position(t, order)) * Jet.wave(t, order),
-            *_domain(stretch, sense),
+            *domain(stretch, sense),
             waves=self._waves(stretch),
-            breaks=_breaks(stretch, sense),
+            breaks=breaks(stretch, sense),
         )
 
     def _waves(self, stretch: Stretch) -> tuple[float, ...] | None:
@@ -136,25 +178,26 @@ class PointMount(Mount):
 class SlidingPoint(PointMount):
     rest: complex  # the centre at position 0
     radius: float
+    side: float = 1.0
 
     def centre(self, position: Jet) -> Jet:
-        return position + self.rest
+        return position * self.side + self.rest
 
     def _waves(self, stretch: Stretch) -> tuple[float, ...] | None:
         return stretch.waves and tuple(sorted({1 + sign * wave for wave in (0, *stretch.waves) for sign in (1, -1)}))
 
     def touch(self, point: Jet, normal: Jet) -> tuple[Jet, Jet]:
-        centre = point + self.radius * normal
+        centre = point + self.depth * normal
         x = (centre.norm() - self.rest.imag**2) ** 0.5
-        return ((x + 1j * self.rest.imag) / centre).angle(), x - self.rest.real
+        return ((x + 1j * self.rest.imag) / centre).angle(), (x - self.rest.real) * self.side
 
-    def resized(self, base_radius: float) -> Mount:
-        x = math.sqrt((base_radius + self.radius) ** 2 - self.rest.imag**2)
+    def resized(self, size: float) -> Mount:
+        x = math.sqrt((size + self.depth) ** 2 - self.rest.imag**2)
         return replace(self, rest=complex(x, self.rest.imag))
 
     @property
     def sizes(self) -> tuple[float, float]:
-        return max(abs(self.rest.imag) - self.radius, 0.0), math.inf
+        return max(abs(self.rest.imag) - self.depth, 0.0), math.inf
 
 
 @dataclass(frozen=True)
@@ -162,32 +205,34 @@ class SwingingPoint(PointMount):
     pivot: complex
     arm: complex  # from the pivot to the centre, at position 0
     radius: float
+    side: float = 1.0
+    is_angular = True
 
     def centre(self, position: Jet) -> Jet:
         return (position * DEGREE).cis() * self.arm + self.pivot
 
     @property
     def outward(self) -> float:
-        return -math.copysign(1, (self.arm / self.pivot).imag)
+        return -self.side * math.copysign(1, (self.arm / self.pivot).imag)
 
     def _arm(self, distance_squared: Jet) -> Jet:
         far, long = abs(self.pivot), abs(self.arm)
-        return _unit((distance_squared - far**2 - long**2) / (2 * far * long), -self.outward) * (
+        return _unit((distance_squared - far**2 - long**2) / (2 * far * long), -self.side * self.outward) * (
             self.pivot * long / far
         )
 
     def touch(self, point: Jet, normal: Jet) -> tuple[Jet, Jet]:
-        centre = point + self.radius * normal
+        centre = point + self.depth * normal
         arm = self._arm(centre.norm())
         return ((arm + self.pivot) / centre).angle(), (arm / self.arm).angle() / DEGREE
 
-    def resized(self, base_radius: float) -> Mount:
-        return replace(self, arm=complex(self._arm(Jet.constant((base_radius + self.radius) ** 2, 0))[0]))
+    def resized(self, size: float) -> Mount:
+        return replace(self, arm=complex(self._arm(Jet.constant((size + self.depth) ** 2, 0))[0]))
 
     @property
     def sizes(self) -> tuple[float, float]:
         far, long = abs(self.pivot), abs(self.arm)
-        return max(abs(far - long) - self.radius, 0.0), far + long - self.radius
+        return max(abs(far - long) - self.depth, 0.0), far + long - self.depth
 
     @property
     def arm_angle(self) -> float:
@@ -219,14 +264,14 @@ class SlidingFace(FaceMount):
         return contact.point.imag
 
     def pitch(self, stretch: Stretch, sense: float) -> Curve:
-        support, level = _on_cam(stretch.function, sense), self.rest + stretch.level
-        return SupportCurve(support, level, *_domain(stretch, sense), stretch.waves, _breaks(stretch, sense))
+        support, level = on_cam(stretch.function, sense), self.rest + stretch.level
+        return SupportCurve(support, level, *domain(stretch, sense), stretch.waves, breaks(stretch, sense))
 
     def touch(self, point: Jet, normal: Jet) -> tuple[Jet, Jet]:
         return -normal.angle(), (point * normal.conj()).real - self.rest
 
-    def resized(self, base_radius: float) -> Mount:
-        return SlidingFace(base_radius)
+    def resized(self, size: float) -> Mount:
+        return SlidingFace(size)
 
     @property
     def sizes(self) -> tuple[float, float]:
@@ -238,6 +283,7 @@ class SwingingFace(FaceMount):
     pivot: complex
     normal: complex  # of the face at position 0, away from the axis
     face_offset: float
+    is_angular = True
 
     def _direction(self, position: Jet) -> Jet:
         return position * DEGREE + cmath.phase(self.normal)
@@ -262,12 +308,12 @@ class SwingingFace(FaceMount):
         return self.outward * ((self.pivot - contact.point) / contact.normal).imag
 
     def pitch(self, stretch: Stretch, sense: float) -> Curve:
-        position = _on_cam(stretch.jet, sense)
+        position = on_cam(stretch.jet, sense)
         return Envelope(
             lambda t, order: self._direction(position(t, order)) + Jet.variable(t, order),
             lambda t, order: self._distance(position(t, order)),
-            *_domain(stretch, sense),
-            _breaks(stretch, sense),
+            *domain(stretch, sense),
+            breaks(stretch, sense),
         )
 
     def _normal(self, distance: Jet) -> Jet:
@@ -278,8 +324,8 @@ class SwingingFace(FaceMount):
         facing = self._normal((point * normal.conj()).real)
         return (facing / normal).angle(), (facing / self.normal).angle() / DEGREE
 
-    def resized(self, base_radius: float) -> Mount:
-        return replace(self, normal=complex(self._normal(Jet.constant(base_radius, 0))[0]))
+    def resized(self, size: float) -> Mount:
+        return replace(self, normal=complex(self._normal(Jet.constant(size, 0))[0]))
 
     @property
     def sizes(self) -> tuple[float, float]:

@@ -20,7 +20,7 @@ def best_offset(drive: Drive, limits: Limits, base_radius: float | None, compani
 
     With the roller's centre at (d + s, e), the tangent of the pressure angle is |e + sense·s′| / (d + s).
     """
-    radius, parts = drive.mount.radius, [*limits.steepest(drive).values()]
+    radius, side, parts = drive.mount.depth, drive.mount.side, [*limits.steepest(drive).values()]
     if not parts and base_radius is None:
         raise JobError('offset = "auto" needs cam.max_pressure_angle, or a base_radius.')
     jets = [
@@ -28,7 +28,7 @@ def best_offset(drive: Drive, limits: Limits, base_radius: float | None, compani
         for cycle, limit in parts or [(drive.cycle, 1.0)]
         for stretch in cycle.stretches
     ]
-    position, velocity = np.concatenate([terms for terms, _ in jets], axis=1)
+    position, velocity = side * np.concatenate([terms for terms, _ in jets], axis=1)
     limit: Reals = np.repeat([limit for _, limit in jets], 2001)
     widest = float(np.abs(velocity).max())
 
@@ -41,11 +41,11 @@ def best_offset(drive: Drive, limits: Limits, base_radius: float | None, compani
         return math.hypot(offset, max(height, 0)) - radius
 
     def placed(offset: float) -> Drive:
-        return replace(drive, mount=SlidingPoint(complex(1, offset), radius))
+        return replace(drive, mount=SlidingPoint(complex(1, offset), abs(radius), side))
 
     def true_radius(offset: float) -> float:
         size = smallest(placed(offset), limits, companions)
-        return size.base_radius if size else _NO_SIZE
+        return size.value if size else _NO_SIZE
 
     if base_radius is not None:
         return _least(steepness, min(widest, 0.99 * (base_radius + radius)), 1e-5)

@@ -1,4 +1,4 @@
-"""The smallest base circle on which a cam keeps its limits."""
+"""The smallest cam that keeps its limits."""
 
 import math
 from collections.abc import Callable
@@ -26,14 +26,14 @@ class Limits:
     min_curvature_radius: float | None = None
     groove: float | None = None
     step_radius: float | None = None  # at the foot of a drop
-    # For the remedies in messages: the key that sets this cam's size, and what else the job could change.
+    # For the remedies in messages: the key that sets this cam's size, if one does, and what else the job could change.
     size_key: str = "base_radius"
     has_spans: bool = True
     may_trim: bool = True
 
     def flanks(self, drive: Drive) -> tuple[float, ...]:
         """How far each working surface lies inside the pitch curve."""
-        return (drive.mount.radius,) if self.groove is None else (self.groove, -self.groove)
+        return (drive.mount.depth,) if self.groove is None else (self.groove, -self.groove)
 
     def steepest(self, drive: Drive) -> dict[str, tuple[Cycle, float]]:
         """Each limit on the pressure angle by its key, with the part of the turn that it holds on."""
@@ -65,7 +65,7 @@ class Limits:
 
 
 class Size(NamedTuple):
-    base_radius: float
+    value: float
     binding: str  # the limit that a smaller cam would break
 
 
@@ -74,10 +74,10 @@ Companions = Callable[[Drive], list[Drive]]
 
 
 def worst_margin(
-    drive: Drive, limits: Limits, companions: Companions, base_radius: float, rounds: int = 2
+    drive: Drive, limits: Limits, companions: Companions, size: float, rounds: int = 2
 ) -> tuple[float, str]:
-    """On that base circle, with the limit's name."""
-    sized = drive.resized(base_radius)
+    """At that size, with the limit's name."""
+    sized = drive.resized(size)
     try:
         drives = [sized, *companions(sized)]
     except DesignError:
@@ -86,7 +86,7 @@ def worst_margin(
 
 
 def smallest(drive: Drive, limits: Limits, companions: Companions = lambda drive: []) -> Size | None:
-    """The smallest base radius, to 0.001 mm; None if there is none.
+    """The smallest size, to 0.001 mm; None if there is none.
 
     A pivoted follower works only in a window of radii, so the whole range is scanned before it is bisected.
     """
@@ -123,10 +123,10 @@ def _bisected(worst: Callable[[float], tuple[float, str]], low: float, high: flo
 
 def auto_size(drive: Drive, limits: Limits, companions: Companions = lambda drive: []) -> Size:
     """As `smallest`, with an error where there is no useful answer."""
-    size = smallest(drive, limits, companions)
+    size, called = smallest(drive, limits, companions), limits.size_key.replace("_", " ")
     if size is None:
         raise DesignError(
-            "no base radius meets max_pressure_angle and min_curvature_radius with this follower. "
+            f"no {called} meets max_pressure_angle and min_curvature_radius with this follower. "
             "Relax a limit, lengthen the spans, or change the follower's pivot, arm or offset."
         )
     if size.binding == "axis":
@@ -134,7 +134,7 @@ def auto_size(drive: Drive, limits: Limits, companions: Companions = lambda driv
         missing = [name for name, value in given.items() if not value]
         raise DesignError(
             "the limits do not bound the cam's size: "
-            f"it could shrink to a base radius of {length_text(size.base_radius)}. "
-            f"Give {' or '.join(missing) or 'tighter limits'}, or a base_radius."
+            f"it could shrink to a{'n' * called.startswith('o')} {called} of {length_text(size.value)}. "
+            f"Give {' or '.join(missing) or 'tighter limits'}, or {limits.size_key} as a number."
         )
     return size

@@ -48,6 +48,7 @@ class MotionTable(NamedTuple):
     scale: float
     polynomials: Callable[[], Mapping[str, Figure]] | None = None  # the position's segments, if they are wanted
     is_timing: bool = False  # of several cams, so that no drive could follow it
+    master: tuple[str, Figure] = ("cam angle", Figure(360, "°"))  # the first column's name, and its value after a turn
 
 
 class Notes(NamedTuple):

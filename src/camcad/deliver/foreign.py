@@ -2,10 +2,12 @@
 
 import re
 from concurrent.futures import Executor
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from camcad.deliver.deliverable import Deliverable, Workpiece
+from camcad.deliver.kernel import started
 from camcad.deliver.looking import Looking, opened_drawing, sighted
 from camcad.deliver.subjects import Solids
 from camcad.errors import JobError
@@ -15,6 +17,7 @@ from camcad.files import MAX_FOREIGN_BYTES, STEP_SUFFIXES, decoded, read_bytes, 
 from camcad.geometry.contour import Contour
 from camcad.units import length_text
 from camcad.verify.cad.drawing import measure_drawing
+from camcad.verify.cad.step import read_step
 from camcad.verify.measure import CurveSet, Length, Measurement, compare, curve_set
 
 Kind = Literal["dxf", "step", "gcode"]
@@ -43,6 +46,12 @@ def measure_foreign(
         if looking != Looking():
             raise JobError("--layer, --units and --align are for drawings and solids. Leave them out for a program.")
         result, tolerance = _program(whole.part(role), file, post)
+    elif kind == "step" and whole.parts and whole.part(role).body.faces.tracks:
+        if looking != Looking():
+            raise JobError("a barrel cam is measured where it stands. Leave --layer, --units and --align out.")
+        result = Solids(whole, "", [whole.part(role)]).measure(started(kernel, partial(read_step, file))())
+    elif kind == "dxf" and whole.parts and whole.part(role).body.caution:
+        raise JobError("a DXF file cannot show a barrel cam. Verify its STEP file.")
     elif kind == "dxf" and not (whole.part(role).body.plan_is_true if whole.parts else whole.curves):
         raise JobError("a DXF file cannot show this job, which is tapered or has no curves. Verify its STEP file.")
     elif kind == "dxf" and not whole.parts:

@@ -40,13 +40,13 @@ class Format:
         return self.comes_with or self.name
 
 
-def _drawn(fitted: Fitted, text: Callable[..., str], units: Units) -> Draft:
-    return Draft(partial(text, fitted.chains, units), fitted.exact)
+def _drawn(fitted: Fitted, text: Callable[..., str], units: Units, *caution: str) -> Draft:
+    return Draft(partial(text, fitted.chains, units, *caution), fitted.exact)
 
 
 def _plain_dxf(plan: Plan) -> Draft:
     fitted = spline_chains(plan.chains, tolerance=plan.tolerance, max_degree=0, fit_degree=3)
-    return _drawn(fitted, dxf.dxf_text, plan.units)
+    return _drawn(fitted, dxf.dxf_text, plan.units, plan.caution)
 
 
 def _nurbs_dxf(plan: Plan) -> Draft:
@@ -63,7 +63,7 @@ def _geomdl(plan: Plan) -> Draft:
 
 
 def _svg(plan: Plan) -> Draft:
-    return _drawn(plan.arcs, partial(svg.svg_text, plan.whole.name), plan.units)
+    return _drawn(plan.arcs, partial(svg.svg_text, plan.whole.name), plan.units, plan.caution)
 
 
 def _points(plan: Plan) -> Draft:
@@ -101,7 +101,7 @@ def _report(plan: Plan) -> Draft:
 
 
 FORMATS = (
-    Format("dxf", ".dxf", Plan.of, _plain_dxf, read_dxf),
+    Format("dxf", ".dxf", Plan.or_aids, _plain_dxf, read_dxf),
     Format("dxf-nurbs", ".nurbs.dxf", Plan.of, _nurbs_dxf, read_dxf),
     Format("dxf-arcs", ".arcs.dxf", Plan.of, _arcs_dxf, read_dxf),
     Format("step", ".step", Solids.and_assembly, _step, read_step, in_kernel=True),
@@ -112,7 +112,7 @@ FORMATS = (
     Format("csv", ".ecam.csv", Motion.positions_of, _table, read_columns),
     Format("csv", ".ecam-poly.csv", Polynomials.of, _table, read_columns),
     Format("csv", ".csv", Plan.of, _points, read_points),
-    Format("svg", ".svg", Plan.of, _svg, read_svg),
+    Format("svg", ".svg", Plan.or_aids, _svg, read_svg),
     Format("stl", ".stl", Solids.of, _stl, read_stl),
     Format("report", ".html", lambda whole: [Plan.first(whole)], _report, read_report, shows_the_others=True),
 )

@@ -14,6 +14,7 @@ from camcad.geometry.jet import Reals
 from camcad.shop.grinding import Grinding
 from camcad.shop.probing import Probing
 from camcad.shop.rotary import RotaryAxis
+from camcad.toolpaths.barrel.scheme import Scheme
 from camcad.toolpaths.grind.facts import wheel_text
 from camcad.toolpaths.mill.layout import Layout
 from camcad.toolpaths.moves import Precision, Program, Turn
@@ -76,6 +77,7 @@ class Process(ABC):
         axis: RotaryAxis | None,
         radius: float = 0.0,
         radii: Mapping[int, float] | None = None,
+        top: float = 0.0,
     ) -> "Machine":
         from camcad.verify.gcode.reader import read_program
 
@@ -92,6 +94,8 @@ class Process(ABC):
             c_axis_codes=post.c_axis_codes,
             driven_codes=post.driven_codes,
             probes=isinstance(self, Probe),
+            rotary=axis.letter,
+            top=top,
         )
 
     @cached_property
@@ -130,6 +134,28 @@ class Mill(Process):
         radii = {tool.number: tool.radius for tool in milling.settings.tools}
         machine = self._read(text, post, milling.settings.axis, milling.settings.end_mills[0].radius, radii)
         return simulate_milling(machine, milling, is_own=is_own or is_signed(text))
+
+
+@dataclass(frozen=True, eq=False)
+class BarrelMill(Process):
+    name = "mill"
+    scheme: Scheme
+
+    def likeness(self, text: str) -> int:
+        return 1
+
+    @cached_property
+    def program(self) -> Program:
+        from camcad.toolpaths.barrel.plan import plan_barrel
+
+        return plan_barrel(self.scheme)
+
+    def simulate(self, text: str, post: Post, *, is_own: bool = False) -> "Measurement":
+        from camcad.verify.barrel.simulation import simulate_barrel
+
+        milling, radii = self.scheme.milling, {tool.number: tool.radius for tool in self.scheme.milling.tools}
+        machine = self._read(text, post, milling.axis, milling.tools[0].radius, radii, milling.part.outer)
+        return simulate_barrel(machine, milling, is_own=is_own or is_signed(text))
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,7 +74,14 @@ class Plan(Subject):
 
     @classmethod
     def of(cls, whole: Deliverable) -> list[Self]:
-        if not all(part.body.plan_is_true for part in whole.parts):
+        if any(part.body.caution for part in whole.parts):
+            raise JobError("a barrel cam has no plane contour. Use step or stl; or dxf or svg for its unrolled track.")
+        return cls.or_aids(whole)
+
+    @classmethod
+    def or_aids(cls, whole: Deliverable) -> list[Self]:
+        """For formats that can mark a drawing as no cutting path."""
+        if not all(part.body.plan_is_true or part.body.caution for part in whole.parts):
             raise DesignError("a plane format cannot hold a taper. Use step or stl, or remove the taper.")
         if not (whole.parts or whole.curves):
             raise JobError("this job has nothing to write as a drawing. Leave that format out.")
@@ -88,6 +95,10 @@ class Plan(Subject):
         return self._of(self.part.body if self.part else None)
 
     @property
+    def caution(self) -> str:
+        return self.part.body.caution if self.part else ""
+
+    @property
     def rational(self) -> tuple[Chain, ...]:
         """The chains that the NURBS stage starts from."""
         return self._of(self.part.rational()) if self.part and self.part.rational else self.chains
@@ -97,7 +108,9 @@ class Plan(Subject):
         return _arcs(self.chains, self.tolerance)
 
     def measure(self, drawing: Drawing) -> Measurement:
-        return measure_drawing(drawing, self.chains, gap=2 * GAP) if self.chains else Measurement()
+        result = measure_drawing(drawing, self.chains, gap=2 * GAP) if self.chains else Measurement()
+        result.faults += ["it is not marked as a drawing aid."] * (drawing.caution != self.caution)
+        return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,11 +232,11 @@ class Motion(Subject):
 
     @property
     def columns(self) -> Mapping[str, Figure]:
-        angles = np.linspace(0, 360, self.table.steps + 1)
-        return {"cam angle": Figure(angles, "°"), **self.table.columns(angles)}
+        (name, whole), angles = self.table.master, np.linspace(0, 360, self.table.steps + 1)
+        return {name: Figure(np.linspace(0, whole.value, len(angles)), whole.unit), **self.table.columns(angles)}
 
     def measure(self, columns: list[Reals]) -> Measurement:
-        return measure_motion(columns, self.table.columns, self.table.steps, self.table.scale)
+        return measure_motion(columns, self.table.columns, self.table.steps, self.table.scale, self.table.master[1])
 
 
 class Polynomials(Motion):

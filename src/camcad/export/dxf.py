@@ -20,7 +20,7 @@ _COLOURS: dict[str, int] = {Layer.OUTLINE: 7, Layer.BORE: 1, Layer.GROOVE: 5}  #
 _options = threading.Lock()  # ezdxf's options belong to the whole process
 
 
-def dxf_text(chains: Iterable[Chain], units: Units, *, polylines: bool = False) -> str:
+def dxf_text(chains: Iterable[Chain], units: Units, caution: str = "", *, polylines: bool = False) -> str:
     """Chains of lines, arcs and NURBS as one entity each; or chains of lines and arcs as `polylines`."""
     import ezdxf
     from ezdxf.filemanagement import new
@@ -38,6 +38,8 @@ def dxf_text(chains: Iterable[Chain], units: Units, *, polylines: bool = False) 
                 scaled = [piece.moved(1 / MILLIMETRES[units]) for piece in pieces]
                 (_add_polylines if polylines else _add_entities)(space, scaled, {"layer": layer})
                 points += [piece(np.linspace(piece.start, piece.end, 9)) for piece in scaled]
+            if caution:
+                points.append(_add_caution(document, caution, np.concatenate(points)))
             _show(document, np.concatenate(points))
             document.classes.add_required_classes(document.dxfversion)  # they come from a set, in any order
             document.classes.classes = dict(sorted(document.classes.classes.items()))
@@ -46,6 +48,17 @@ def dxf_text(chains: Iterable[Chain], units: Units, *, polylines: bool = False) 
         finally:
             options.write_fixed_meta_data_for_testing = before
     return stream.getvalue()
+
+
+def _add_caution(document: Any, words: str, points: Any) -> Any:
+    """Above the drawing. Returns the corners of the text."""
+    height = np.ptp(points.real) / len(words)
+    corner = complex(points.real.min(), points.imag.max() + height)
+    document.layers.add("CAUTION", color=1)
+    document.modelspace().add_text(
+        words, height=round(height, 6), dxfattribs={"layer": "CAUTION", "insert": _xy(corner)}
+    )
+    return corner + np.array([0, height * complex(len(words), 1)])
 
 
 def _show(document: Any, points: Any) -> None:

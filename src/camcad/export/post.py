@@ -17,11 +17,11 @@ from camcad.units import MILLIMETRES, Units
 
 FORMAT = 1
 SMOOTHING = 0.2  # the share of the tolerance that a smoothing mode gets
-CAPABILITIES = ("mill", "compensation", "splines", "grind", "wrapped", "polar", "probe")
+CAPABILITIES = ("mill", "compensation", "splines", "grind", "wrapped", "polar", "probe", "four-axis")
 BLOCKS = (
     *("comment", "begin", "end", "mill_start", "rapid", "line", "arc", "helix", "compensate", "spline"),
     *("mill_modes", "retract", "tool_change", "stop", "drill", "smoothing", "spline_mode"),
-    *("grind_start", "size_offset", "slide", "turn", "mode", "polar"),
+    *("grind_start", "size_offset", "slide", "turn", "mode", "polar", "a_slide", "a_turn"),
     *("probe_start", "touch", "probe_end"),
 )
 
@@ -103,7 +103,7 @@ class Post:
             yield "Grbl has no tool changer or length offsets. At each pause, fit the tool to the same length."
 
     def axis_cautions(self, axis: RotaryAxis, table: str) -> Iterator[str]:
-        """What may go wrong with this C axis on this controller."""
+        """What may go wrong with this rotary axis on this controller."""
         if axis.x_diameter and self.dialect in ("fanuc", "haas"):
             yield (
                 f"{table}.x_diameter: {self.title} has no code that we know of to make X a diameter, so the program "
@@ -111,7 +111,11 @@ class Post:
                 "Check yours, or remove x_diameter."
             )
         if axis.c_mode == "unwrapped" and self.dialect == "sinumerik":
-            yield f'On a modulo C axis, Sinumerik refuses a C past 360. For one, set {table}.c_mode = "wrapped".'
+            letter = axis.letter
+            yield (
+                f"On a modulo {letter} axis, Sinumerik refuses {'an A' if letter == 'A' else 'a C'} past 360. "
+                f'For one, set {table}.{letter.lower()}_mode = "wrapped".'
+            )
 
     def require(self, capability: str, what: str, remedy: str) -> None:
         if capability not in self.can:

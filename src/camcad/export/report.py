@@ -21,6 +21,15 @@ class Shape(NamedTuple):
     layer: str = ""
 
 
+class Follower(NamedTuple):
+    """In space, on a barrel. At each input, its y + iz is multiplied by one of the `turns`, and then shifted."""
+
+    triangles: Reals
+    turns: Points
+    shifts: Points
+    sense: float  # of the barrel
+
+
 @dataclass
 class Scene:
     """A drawing in millimetres. The shapes turn about the origin; each bar and wheel has one row for each input."""
@@ -32,11 +41,15 @@ class Scene:
     marks: list[complex] = field(default_factory=list)  # of faults
     input_name: str = ""
     inputs: Reals = field(default_factory=lambda: np.empty(0))
+    input_unit: str = "°"
     first: int = 0  # the input shown at the start
     turn: float = 0.0  # of the shapes, per unit of input
     bars: list[Points] = field(default_factory=list)
     wheels: list[tuple[Points, float]] = field(default_factory=list)
     pivots: list[complex] = field(default_factory=list)
+    caution: str = ""
+    follower: Follower | None = None
+    mesh: Reals | None = None  # of the barrel under it
 
 
 class Plot(NamedTuple):
@@ -128,6 +141,27 @@ def _plotted(plot: Plot) -> dict[str, Any]:
     }
 
 
+def _model(cam: Reals, follower: Follower) -> dict[str, Any]:
+    def indexed(triangles: Reals) -> dict[str, Any]:
+        points, corners = np.unique(triangles.reshape(-1, 3).round(2) + 0.0, axis=0, return_inverse=True)
+        return {"points": points.tolist(), "triangles": corners.reshape(-1, 3).tolist()}
+
+    x, y, z = follower.triangles.reshape(-1, 3).T
+    moved = (y + 1j * z) * follower.turns[::20, None] + follower.shifts[::20, None]
+    swept = np.stack(np.broadcast_arrays(x, moved.real, moved.imag), axis=-1)
+    every = np.concatenate([cam.reshape(-1, 3), swept.reshape(-1, 3)])
+    middle = (every.min(axis=0) + every.max(axis=0)) / 2
+    poses = np.c_[follower.turns.real, follower.turns.imag, follower.shifts.real, follower.shifts.imag]
+    return {
+        "cam": indexed(cam),
+        "follower": indexed(follower.triangles),
+        "poses": poses.round(4).tolist(),
+        "sense": follower.sense,
+        "middle": middle.round(2).tolist(),
+        "size": round(float(np.linalg.norm(every - middle, axis=1).max()), 2),
+    }
+
+
 def _frames(view: View) -> dict[str, Any]:
     def flat(points: Points) -> Any:
         return np.nan_to_num(np.stack([points.real, -points.imag], axis=-1)).reshape(len(points), -1).round(3).tolist()
@@ -135,6 +169,8 @@ def _frames(view: View) -> dict[str, Any]:
     scene = view.scene
     return {
         "inputs": scene.inputs.round(2).tolist(),
+        "unit": scene.input_unit,
+        "model": _model(scene.mesh, scene.follower) if scene.follower and scene.mesh is not None else None,
         "turn": scene.turn,
         "bars": [flat(bar) for bar in scene.bars],
         "wheels": [flat(centres) for centres, _ in scene.wheels],

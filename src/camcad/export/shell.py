@@ -4,7 +4,8 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from camcad.bodies.body import Body, Loop, Wall
+from camcad.bodies.body import Body, Loop, Ring, Wall
+from camcad.export.tracks import Skin, skin_of
 from camcad.geometry.curve import Curve
 from camcad.geometry.primitives import Arc
 from camcad.splines.convert import Converted, to_edges
@@ -32,6 +33,7 @@ class Cap(NamedTuple):
 class Shell(NamedTuple):
     sides: tuple[Side, ...]
     caps: tuple[Cap, ...]  # those that face down first
+    skin: Skin
     exact: bool
 
 
@@ -45,12 +47,15 @@ def shell_of(body: Body, *, tolerance: float) -> Shell:
             converted |= {(piece, z): edges for piece, edges in zip(wall.pieces, each, strict=True)}
         bottom, top = (tuple(edge for each in end for edge in each.edges) for end in (low, high))
         sides.append(Side(feature.bottom, feature.top, bottom, top if feature.slope else None))
+    for ring in (rim for sleeve in body.faces.sleeves for rim in sleeve if isinstance(rim, Ring)):
+        converted |= {(arc, ring.z): Converted(tuple(arc.split(math.pi)), True) for arc in ring.arcs}
 
     def wire(loop: Loop, z: float) -> Wire:
         return tuple((edge, back) for piece, back in loop for edge in converted[piece, z].edges[:: -1 if back else 1])
 
     caps = tuple(Cap(flat.z, tuple(wire(loop, flat.z) for loop in flat.loops)) for flat in body.faces.flats)
-    return Shell(tuple(sides), caps, all(each.exact for each in converted.values()))
+    skin = skin_of(body.faces, tolerance=tolerance)
+    return Shell(tuple(sides), caps, skin, not skin.surfaces and all(each.exact for each in converted.values()))
 
 
 def _tapered(wall: Wall, tolerance: float) -> list[list[Converted]]:

@@ -14,9 +14,10 @@ from OCP.BRepBuilderAPI import (
 from OCP.BRepFill import BRepFill
 from OCP.BRepLib import BRepLib
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
-from OCP.Geom import Geom_BSplineCurve
-from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pln, gp_Pnt, gp_Vec
-from OCP.TColgp import TColgp_Array1OfPnt
+from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface, Geom_CylindricalSurface
+from OCP.gp import gp_Ax2, gp_Ax3, gp_Circ, gp_Dir, gp_Pln, gp_Pnt, gp_Vec
+from OCP.ShapeFix import ShapeFix_Face
+from OCP.TColgp import TColgp_Array1OfPnt, TColgp_Array2OfPnt
 from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
 from OCP.TopAbs import TopAbs_SHELL
 from OCP.TopExp import TopExp_Explorer
@@ -24,19 +25,23 @@ from OCP.TopoDS import TopoDS, TopoDS_Solid
 
 from camcad.errors import DesignError
 from camcad.export.shell import Cap, Shell, Side, Wire
+from camcad.export.tracks import LevelArc, Sector, Skin
 from camcad.geometry.contour import GAP
+from camcad.geometry.jet import Reals
 from camcad.geometry.primitives import Arc, Line
 from camcad.splines.nurbs import Edge
+from camcad.splines.surface import DEGREE, Surface
 
 
 def solid_of(shell: Shell) -> Any:
     """A TopoDS_Solid, built face by face: no Boolean operation gets the chance to refit a curve."""
-    sides, caps, _ = shell
-    if len(caps) == 2 and len({(side.bottom, side.top) for side in sides}) == 1 and not any(s.top_edges for s in sides):
+    sides, caps, skin, _ = shell
+    is_prism = len(caps) == 2 and len({(side.bottom, side.top) for side in sides}) == 1
+    if is_prism and not (skin.sectors or any(side.top_edges for side in sides)):
         prism = BRepPrimAPI_MakePrism(_cap(caps[0]), gp_Vec(0, 0, caps[1].z - caps[0].z))
         return TopoDS.Solid_s(prism.Shape())
-    sewing = BRepBuilderAPI_Sewing(GAP)
-    for face in [*map(_cap, caps), *(face for side in sides for face in _side_faces(side))]:
+    sewing = BRepBuilderAPI_Sewing(GAP + 2 * max((surface.error for surface in skin.surfaces), default=0))
+    for face in [*map(_cap, caps), *(face for side in sides for face in _side_faces(side)), *_skin_faces(skin)]:
         sewing.Add(face)
     sewing.Perform()
     shells = TopExp_Explorer(sewing.SewedShape(), TopAbs_SHELL)
@@ -55,6 +60,44 @@ def _side_faces(side: Side) -> list[Any]:
         return [BRepPrimAPI_MakePrism(wire, gp_Vec(0, 0, side.top - side.bottom)).Shape()]
     pairs = zip(side.edges, side.top_edges, strict=True)
     return [BRepFill.Face_s(_edge(low, side.bottom), _edge(high, side.top)) for low, high in pairs]
+
+
+def _skin_faces(skin: Skin) -> list[Any]:
+    rests = (Cap(z, (tuple((edge, False) for edge in edges),)) for z, edges in skin.rests)
+    return [*map(_surface, skin.surfaces), *map(_cap, rests), *map(_sector, skin.sectors)]
+
+
+def _surface(surface: Surface) -> Any:
+    poles = TColgp_Array2OfPnt(1, surface.poles.shape[0], 1, surface.poles.shape[1])
+    for i, row in enumerate(surface.poles.tolist(), 1):
+        for j, pole in enumerate(row, 1):
+            poles.SetValue(i, j, gp_Pnt(*pole))
+    (u, u_counts), (v, v_counts) = map(_knots, surface.knots)
+    return BRepBuilderAPI_MakeFace(Geom_BSplineSurface(poles, u, v, u_counts, v_counts, DEGREE, DEGREE), 1e-7).Face()
+
+
+def _sector(sector: Sector) -> Any:
+    """The cylinder's own seam lies opposite, so that the face does not cross it."""
+    away, wire = -cmath.rect(1, sector.middle), BRepBuilderAPI_MakeWire()
+    axes = gp_Ax3(gp_Pnt(0, 0, 0), gp_Dir(0, 0, 1), gp_Dir(away.real, away.imag, 0))
+    for edge in sector.edges:
+        if isinstance(edge, LevelArc):
+            wire.Add(_edge(*edge))
+        elif edge.degree == 1:
+            wire.Add(BRepBuilderAPI_MakeEdge(*(gp_Pnt(*pole) for pole in edge.poles.tolist())).Edge())
+        else:
+            poles = _array(TColgp_Array1OfPnt, [gp_Pnt(*pole) for pole in edge.poles.tolist()])
+            wire.Add(BRepBuilderAPI_MakeEdge(Geom_BSplineCurve(poles, *_knots(edge.knots), edge.degree)).Edge())
+    face = BRepBuilderAPI_MakeFace(Geom_CylindricalSurface(axes, sector.radius), wire.Wire(), False).Face()
+    mending = ShapeFix_Face(face)  # gives the edges their curves in the cylinder's parameters
+    mending.SetPrecision(GAP)
+    mending.Perform()
+    return mending.Face()
+
+
+def _knots(vector: Reals) -> tuple[Any, Any]:
+    knots, counts = np.unique(vector, return_counts=True)
+    return _array(TColStd_Array1OfReal, knots.tolist()), _array(TColStd_Array1OfInteger, counts.tolist())
 
 
 def _cap(cap: Cap) -> Any:
@@ -89,13 +132,11 @@ def _edge(edge: Edge, z: float) -> Any:
         start = cmath.rect(1, edge.angle)
         axes = gp_Ax2(point(edge.centre), gp_Dir(0, 0, edge.sense), gp_Dir(start.real, start.imag, 0))
         return BRepBuilderAPI_MakeEdge(gp_Circ(axes, edge.radius), 0.0, abs(edge.sweep)).Edge()
-    knots, counts = np.unique(edge.knot_vector, return_counts=True)
     weights = [] if edge.weights is None else [_array(TColStd_Array1OfReal, edge.weights.tolist())]
     curve = Geom_BSplineCurve(
         _array(TColgp_Array1OfPnt, [point(pole) for pole in edge.poles.tolist()]),
         *weights,
-        _array(TColStd_Array1OfReal, knots.tolist()),
-        _array(TColStd_Array1OfInteger, counts.tolist()),
+        *_knots(edge.knot_vector),
         edge.degree,
     )
     return BRepBuilderAPI_MakeEdge(curve).Edge()

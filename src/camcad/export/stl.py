@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from camcad.bodies.body import Body, Faces, Wall
+from camcad.bodies.body import Body, Faces, Ring, Wall
 from camcad.errors import DesignError
+from camcad.export.track_mesh import track_triangles
 from camcad.geometry.contour import GAP, chord_nodes
 from camcad.geometry.coordinates import points_of, xy_rows
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Points, Reals
+from camcad.geometry.primitives import Line
 from camcad.units import MILLIMETRES, Units
 
 _ROUNDING_SHARE = 0.03  # of the tolerance; chord_nodes leaves 0.05
@@ -15,7 +17,7 @@ _ROUNDING_SHARE = 0.03  # of the tolerance; chord_nodes leaves 0.05
 
 def stl_bytes(body: Body, units: Units, *, tolerance: float) -> bytes:
     """Binary, or ASCII where single precision would use up the tolerance."""
-    triangles = _mesh(body.faces, tolerance)
+    triangles = mesh_of(body.faces, tolerance)
     single_is_enough = np.abs(triangles).max() * 2.0**-23 < _ROUNDING_SHARE * tolerance
     triangles = triangles / MILLIMETRES[units]
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
@@ -30,10 +32,15 @@ def stl_bytes(body: Body, units: Units, *, tolerance: float) -> bytes:
     return ("solid camcad\n" + "".join(facet.format(*row) for row in rows.tolist()) + "endsolid camcad\n").encode()
 
 
-def _mesh(faces: Faces, tolerance: float) -> Reals:
-    """Where two walls come nearer than the tolerance their chords may cross, and then they are made shorter."""
+def mesh_of(faces: Faces, tolerance: float) -> Reals:
+    """Triangles, as rows of three corners.
+
+    Where two walls come nearer than the tolerance their chords may cross, and then they are made shorter.
+    """
+    rings = [rim for sleeve in faces.sleeves for rim in sleeve if isinstance(rim, Ring)]
     for share in (1, 1 / 4, 1 / 16, 1 / 64):
         vertices = {key: row for wall in faces.walls for key, row in _vertices(wall, share * tolerance).items()}
+        vertices |= {(arc, ring.z): arc(chord_nodes(arc, share * tolerance)) for ring in rings for arc in ring.arcs}
         _weld(vertices)
         regions = [
             [
@@ -47,7 +54,7 @@ def _mesh(faces: Faces, tolerance: float) -> Reals:
     else:
         raise DesignError("two walls come too close for a mesh. Leave out the stl format, or move them apart.")
     parts = [
-        _cap(rings, flat.z)[:, :: 1 if flat.faces_up else -1] for flat, rings in zip(faces.flats, regions, strict=True)
+        _cap(own, flat.z)[:, :: 1 if flat.faces_up else -1] for flat, own in zip(faces.flats, regions, strict=True)
     ]
     for feature, pieces in faces.walls:
         a, d = (
@@ -56,7 +63,7 @@ def _mesh(faces: Faces, tolerance: float) -> Reals:
         )
         b, c = np.roll(a, -1, axis=0), np.roll(d, -1, axis=0)
         parts += [np.stack(corners, axis=1)[:, :: int(feature.air)] for corners in ((a, b, c), (a, c, d))]
-    return np.concatenate(parts)
+    return np.concatenate(parts + track_triangles(faces, vertices, tolerance))
 
 
 def _is_sound(rings: list[Reals]) -> bool:
@@ -75,7 +82,7 @@ def _vertices(wall: Wall, tolerance: float) -> dict[tuple[Curve, float], Points]
         return piece.offset(feature.slope * z) if feature.slope * z else piece
 
     nodes = [chord_nodes(at(piece, feature.bottom), tolerance) for piece in wall.pieces]
-    if sum(len(each) - 1 for each in nodes) < 6:
+    if sum(len(each) - 1 for each in nodes) < 6 and not any(isinstance(piece, Line) for piece in wall.pieces):
         nodes = [np.linspace(each[0], each[-1], 7) for each in nodes]
     return {
         (piece, z): at(piece, z)(t)

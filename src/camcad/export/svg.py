@@ -39,10 +39,13 @@ def path_data(segments: Iterable[Segment], *, scale: float = 1.0, decimals: int 
     return " ".join(words)
 
 
-def svg_text(title: str, chains: Sequence[Chain], units: Units) -> str:
+def svg_text(title: str, chains: Sequence[Chain], units: Units, caution: str = "") -> str:
     """Chains of lines and arcs, one group to a layer."""
     scale, unit = 1 / MILLIMETRES[units], "mm" if units == "mm" else "in"
     points = np.concatenate([piece(np.linspace(0, 1, 33)) for chain in chains for piece in chain.pieces]).conj()
+    size = np.ptp(points.real) / max(len(caution), 1) * 1.3
+    line = complex(points.real.min(), points.imag.min() - size / 2)
+    points = np.append(points, [line - 1j * size] * bool(caution))
     left, top = (round((float(axis.min()) - _MARGIN) * scale, 3) for axis in (points.real, points.imag))
     width, height = (round((float(np.ptp(axis)) + 2 * _MARGIN) * scale, 3) for axis in (points.real, points.imag))
     lines = [
@@ -56,4 +59,7 @@ def svg_text(title: str, chains: Sequence[Chain], units: Units) -> str:
         pieces: list[Any] = [chain.pieces for chain in chains if chain.layer == layer]
         lines.append(f'<g id="{escape(layer)}" stroke="{COLOURS[index % len(COLOURS)]}">')
         lines += [*(f'<path d="{path_data(each, scale=scale)}"/>' for each in pieces), "</g>"]
+    if caution:
+        place = f'x="{line.real * scale:.6g}" y="{line.imag * scale:.6g}" font-size="{size * scale:.4g}"'
+        lines.append(f'<text {place} font-family="sans-serif" fill="#b91c1c">{escape(caution)}</text>')
     return "\n".join([*lines, "</svg>", ""])

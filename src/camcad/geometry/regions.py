@@ -32,11 +32,12 @@ def disc(radius: float, centre: complex = 0) -> Any:
     return grown(shapely.Point(centre.real, centre.imag), radius)
 
 
-def rectangle(width: float, height: float) -> Any:
-    """About the axis."""
+def rectangle(width: float, height: float, centre: complex = 0) -> Any:
     import shapely
 
-    return shapely.box(-width / 2, -height / 2, width / 2, height / 2)
+    return shapely.box(
+        centre.real - width / 2, centre.imag - height / 2, centre.real + width / 2, centre.imag + height / 2
+    )
 
 
 def rings(area: Any) -> list[Points]:

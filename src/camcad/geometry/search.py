@@ -199,6 +199,23 @@ def subdivided(edges: Reals, count: int, *, least: int = 1) -> Reals:
     return split(edges, steps)
 
 
+def spaced(excess: Callable[[Reals, Reals], Reals], edges: Reals) -> Reals:
+    """Few nodes, with the first and last of `edges`, between any two of which an error stays within its limit.
+
+    `excess` gives the error over its limit for intervals from and to. It grows about as the square of their width.
+    """
+    nodes = edges
+    for _ in range(3):
+        need = np.sqrt(excess(nodes[:-1], nodes[1:]) / 0.9)
+        total = np.append(0, np.cumsum(need + 1e-9))
+        nodes = np.interp(np.linspace(0, total[-1], int(total[-1]) + 2), total, nodes)
+    for _ in range(30):
+        if not (loose := excess(nodes[:-1], nodes[1:]) > 1).any():
+            break
+        nodes = split(nodes, 1 + loose)
+    return nodes
+
+
 def split(edges: Reals, steps: Reals) -> Reals:
     """`edges` with interval i cut into `steps[i]` equal parts."""
     within = np.arange(steps.sum()) - np.repeat(np.cumsum(steps) - steps, steps)

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from camcad.errors import JobError, naming, nearest_hint
 from camcad.files import MEGABYTE, PathName, read_text
 from camcad.job.schema.job import FORMAT, Job, units_named
-from camcad.job.schema.values import Context, Table, UnknownKey, shown
+from camcad.job.schema.values import LARGEST, Context, Quantity, Table, UnknownKey, shown
 from camcad.units import MILLIMETRES, speaking
 
 JobLike = PathName | Mapping[str, Any]
@@ -65,7 +65,7 @@ def opened(job: JobLike) -> Iterator[Source]:
     text = read_text(path, MAX_BYTES) if path else ""
     with naming(path.name if path else ""):
         source = Source(_job(_parsed(text) if path else _as_toml(job), text, path.stem if path else _UNNAMED), path)
-        with speaking(source.job.units):
+        with speaking(source.job.units, source.job.cam.length if source.job.cam else None):
             yield source
 
 
@@ -129,7 +129,7 @@ def _job(data: dict[str, Any], text: str, stem: str) -> Job:
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         raise JobError(f"it is in job format {data['format']}, and this camcad reads up to {FORMAT}. Update camcad.")
     unit = MILLIMETRES[units_named(data.get("units", "mm"))]
-    return _validated(Job, {"name": stem, **_DEFAULTS, **data}, text, Context(unit, _pivoted(data)))
+    return _validated(Job, {"name": stem, **_DEFAULTS, **data}, text, Context(unit, _pivoted(data), _run(data, unit)))
 
 
 def _validated(kind: type[AnyTable], data: dict[str, Any], text: str, context: Context) -> AnyTable:
@@ -151,6 +151,19 @@ def _pivoted(data: Any) -> bool:
     if (linkage := table("cam", "linkage")) and "ratio" not in linkage:
         return "output_lever" in linkage
     return "pivot" in (table("cam", "table", "probe") or table("cam", "follower")) or bool(table("ecam").get("angular"))
+
+
+def _run(data: dict[str, Any], unit: float) -> float | None:
+    """The length of a linear cam, by which its spans are read."""
+    cam = data.get("cam")
+    if not (isinstance(cam, dict) and re.sub(r"[\W_]", "", str(cam.get("type")).lower()) == "linear"):
+        return None
+    if "length" not in cam:
+        raise JobError('cam needs `length` with type = "linear".')
+    try:
+        return float(Quantity("length", 1e-4, LARGEST).read(cam["length"], Context(unit, False)))
+    except ValueError as error:
+        raise JobError(f"cam.length {error}") from None
 
 
 def _message(error: Any, text: str) -> str:

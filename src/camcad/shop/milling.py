@@ -178,10 +178,10 @@ class Milling:
         if kind == "round":
             return disc(size / 2)
         if kind == "plate":
-            return rectangle(*size)
+            return rectangle(size[0], size[1], self.plate.middle)
         if kind == "sheet":
             side = 2 * (self.plate.outline.max_radius + 3 * self.settings.end_mills[0].diameter + 2 * LEAST_FRAME)
-            return rectangle(side, side)
+            return rectangle(side, side, self.plate.middle)
         return grown(region(self.plate.outline), size or 0.0)
 
     @property

@@ -6,24 +6,25 @@ So a move that is slower than that is made in steps: short bursts of the linear 
 
 import numpy as np
 
-from camcad.geometry.jet import Flags, Indices, Points, Reals
+from camcad.geometry.jet import Flags, Indices, Reals
 
 _SPARE = 1.02  # covers the rounding of F and of the positions
 
 
-def is_too_slow(linear: Points, minutes: Reals, least_feed: float) -> Flags:
-    """For each block between the nodes `linear`, which are X + iZ."""
-    lengths = np.abs(np.diff(linear))
+def is_too_slow(linear: Reals, minutes: Reals, least_feed: float) -> Flags:
+    """For each block between the nodes `linear`, which are rows of the linear axes."""
+    lengths = np.linalg.norm(np.diff(linear, axis=0), axis=1)
     slow: Flags = (lengths > 0) & (lengths < _SPARE * least_feed * minutes)
     return slow
 
 
 def in_bursts(
-    linear: Points, c: Reals, minutes: Reals, least_feed: float, step: float, angle_step: float
-) -> tuple[Points, Reals, Indices]:
+    linear: Reals, c: Reals, minutes: Reals, least_feed: float, step: float, angle_step: float, burst: float = 0.0
+) -> tuple[Reals, Reals, Indices]:
     """New nodes, and for each new block the old one that it is part of. Nodes lie on grids of these steps.
 
-    The way strays by half a `step`. Where C has no room for the bursts, the linear axes wait for the next block.
+    The way strays by half a `step`, or half a `burst` if that is more.
+    Where C has no room for the bursts, the linear axes wait for the next block.
     """
     linear = linear.copy()
     nodes, angles, owners = [linear[:1]], [c[:1]], []
@@ -32,10 +33,11 @@ def in_bursts(
         if not slow[index]:
             continue
         move, ticks = linear[index + 1] - linear[index], round(abs(c[index + 1] - c[index]) / angle_step)
-        count = round(max(abs(move.real), abs(move.imag)) / step)
+        steps = round(np.abs(move).max() / step)
+        count = -(-steps // max(int(burst / step), 1))
         if not count or not is_too_slow(linear[index : index + 2], minutes[index : index + 1], least_feed)[0]:
             continue
-        width = int(min(0.9 * step / (least_feed * minutes[index]), 1 / 3 / count) * ticks)
+        width = int(min(0.9 * step * (steps // count) / (least_feed * minutes[index]), 1 / 3 / count) * ticks)
         if not width:
             linear[index + 1] = linear[index]
             slow[index + 1 : index + 2] = True
@@ -44,7 +46,7 @@ def in_bursts(
         turned = np.append(np.c_[starts, starts + width].ravel(), ticks)
         shares = (np.arange(1, 2 * count + 2) // 2) / count
         kept = np.diff(turned, prepend=0) > 0
-        nodes += [linear[done + 1 : index + 1], (linear[index] + np.round(shares * move / step) * step)[kept]]
+        nodes += [linear[done + 1 : index + 1], (linear[index] + np.round(shares[:, None] * move / step) * step)[kept]]
         angles += [c[done + 1 : index + 1], c[index] + np.sign(c[index + 1] - c[index]) * angle_step * turned[kept]]
         owners += [np.arange(done, index), np.full(kept.sum(), index)]
         done = index + 1

@@ -71,20 +71,21 @@ class Stop(NamedTuple):
 
 
 class Slide(NamedTuple):
-    """One axis of a grinder or a lathe; at rapid speed unless it has a feed. C is in degrees, X a radius."""
+    """One axis beside a rotary one; at rapid speed unless it has a feed. A and C are degrees. With C, X is a radius."""
 
-    axis: Literal["x", "c", "z"]
+    axis: Literal["x", "y", "z", "a", "c"]
     to: float
     feed: float | None = None
 
 
 class Turn(NamedTuple):
-    """X, C and perhaps Z together, linearly, in a given time. The angle is in degrees, and unwrapped."""
+    """X, the rotary axis, and perhaps Z and Y together, evenly, in a given time. The angle is unwrapped degrees."""
 
     x: float
     angle: float
     minutes: float
     z: float | None = None
+    y: float | None = None
 
 
 class Polar(NamedTuple):

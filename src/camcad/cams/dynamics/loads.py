@@ -9,7 +9,7 @@ import numpy as np
 from camcad.cams.drive import Drive
 from camcad.cams.dynamics.train import Train
 from camcad.cams.motions.cycle import Stretch, rate
-from camcad.cams.mounts import DEGREE, FaceMount, Swinging
+from camcad.cams.mounts import DEGREE, FaceMount
 from camcad.geometry.jet import Reals
 from camcad.geometry.search import integrals
 
@@ -40,12 +40,12 @@ class Flank:
     def _own(self, stretch: Stretch) -> Stretch:
         """As this flank's drive has it."""
         follower = self.train.follower(stretch)
-        return follower.scaled(-1) if self.is_conjugate and not isinstance(self.drive.mount, Swinging) else follower
+        return follower.scaled(-1) if self.is_conjugate and not self.drive.mount.is_angular else follower
 
     def lever(self, stretch: Stretch, angle: Reals) -> Reals:
         """The train's effort for each unit of force along the normal."""
         mount, contact = self.drive.mount, self.drive.contact(self._own(stretch), angle)
-        lever = (mount.outward * contact.travel / contact.normal).real / (DEGREE if isinstance(mount, Swinging) else 1)
+        lever = (mount.outward * contact.travel / contact.normal).real / (DEGREE if mount.is_angular else 1)
         return -lever if self.is_outer or self.is_conjugate else lever
 
     def force(self, stretch: Stretch, angle: Reals) -> Reals:
@@ -55,7 +55,7 @@ class Flank:
 
     @property
     def _depth(self) -> float:
-        return -self.drive.mount.radius if self.is_outer else self.drive.mount.radius
+        return -self.drive.mount.depth if self.is_outer else self.drive.mount.depth
 
     @property
     def has_stress(self) -> bool:
@@ -63,9 +63,7 @@ class Flank:
 
     def stress(self, stretch: Stretch, angle: Reals) -> Reals:
         """The peak pressure of a line contact. A knife edge has none."""
-        mount, curvature = self.drive.mount, self.drive.pitch_frame(self._own(stretch), angle).curvature
-        if not isinstance(mount, FaceMount):  # the sum of the roller's curvature and the flank's
-            curvature = 1 / (mount.radius * (1 - self._depth * curvature)).clip(1e-30)
+        curvature = self.drive.mount.contact_curvature(self._own(stretch), angle, self.drive.sense, self._depth)
         compliance = sum((1 - poisson**2) / modulus for modulus, poisson in self.materials)
         stress: Reals = np.sqrt(
             self.force(stretch, angle).clip(0) * np.abs(curvature) / (math.pi * self.width * compliance)
@@ -75,8 +73,8 @@ class Flank:
     def roller_speed(self, stretch: Stretch, angle: Reals) -> Reals:
         """Its turns on its pin for each turn of the cam, if it does not slip."""
         own = self._own(stretch)
-        swing = rate(1, DEGREE * self.drive.sense)(own, angle) if isinstance(self.drive.mount, Swinging) else 0.0
-        speed: Reals = np.abs(self.drive.pitch_frame(own, angle).speed / self._depth - 1 + swing)
+        swing = rate(1, DEGREE * self.drive.sense)(own, angle) if self.drive.mount.is_angular else 0.0
+        speed: Reals = np.abs(self.drive.pitch_frame(own, angle).speed / self._depth - self.drive.mount.spin + swing)
         return speed
 
     def wear(self, exponent: float = LIFE_EXPONENT) -> float:

@@ -109,12 +109,14 @@ class Jump(NamedTuple):
 
 @dataclass(frozen=True)
 class Cycle:
-    """Stretches that cover one turn, or a selection of them."""
+    """Stretches that cover one turn, or a selection of them. Those of a linear cam do not start again."""
 
     stretches: tuple[Stretch, ...]
+    repeats: bool = True
 
     def sample(self, quantity: Quantity, degrees: ArrayLike) -> Reals:
-        angles = np.radians(np.asarray(degrees, float) % 360)
+        given = np.asarray(degrees, float)
+        angles = np.radians(given % 360 if self.repeats else given.clip(0, 360))
         flat = angles.ravel()
         owner = np.searchsorted([stretch.start for stretch in self.stretches], flat + 1e-13) - 1
         parts = {index: quantity(self.stretches[index], flat[owner == index]) for index in np.unique(owner)}
@@ -158,6 +160,7 @@ class Cycle:
         found = (
             Jump(stretch, order, float(ends[index - 1][order][1]), float(ends[index][order][0]))
             for index, stretch in enumerate(self.stretches)
+            if index or self.repeats
             for order in ((0,) if stretch.drop else range(1, most + 1))
         )
         # An acceleration that rises like a fractional power is not quite zero at the end of its segment.
@@ -188,7 +191,8 @@ class Cycle:
         }
 
     def place(self, angle: float) -> str:
-        return [stretch.place for stretch in self.stretches if stretch.start <= angle % math.tau][-1]
+        within = angle % math.tau if self.repeats else angle
+        return [stretch.place for stretch in self.stretches if stretch.start <= within][-1]
 
     def cut(self, angles: Iterable[float]) -> Cycle:
         """The same motion, with stretches that end at these angles too."""
@@ -199,10 +203,10 @@ class Cycle:
             own = cuts[(cuts > stretch.start + _SLIVER) & (cuts < stretch.end - _SLIVER)].tolist()
             return [stretch.part(*span) for span in pairwise([stretch.start, *own, stretch.end])] if own else [stretch]
 
-        return Cycle(tuple(part for stretch in self.stretches for part in parts(stretch)))
+        return Cycle(tuple(part for stretch in self.stretches for part in parts(stretch)), self.repeats)
 
     def mapped(self, change: Callable[[Stretch], Stretch]) -> Cycle:
-        return Cycle(tuple(map(change, self.stretches)))
+        return Cycle(tuple(map(change, self.stretches)), self.repeats)
 
     def where(self, holds: Callable[[Stretch], bool]) -> Cycle:
-        return Cycle(tuple(filter(holds, self.stretches)))
+        return Cycle(tuple(filter(holds, self.stretches)), self.repeats)

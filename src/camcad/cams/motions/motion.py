@@ -16,6 +16,7 @@ from camcad.cams.motions.cycle import Cycle, Stretch, rate
 from camcad.checks import require_finite, require_type
 from camcad.errors import JobError, naming
 from camcad.geometry.jet import Reals
+from camcad.units import span_text
 
 
 @dataclass(frozen=True)
@@ -103,11 +104,20 @@ class Advancing(Motion):
         return _turn(self._stretches)
 
 
-def _turn(pieces: Sequence[Piece]) -> Cycle:
+class Run(Motion):
+    """A linear cam's motion, which neither closes nor starts again."""
+
+    @cached_property
+    def _cycle(self) -> Cycle:
+        return _turn(self._stretches, repeats=False)
+
+
+def _turn(pieces: Sequence[Piece], *, repeats: bool = True) -> Cycle:
     """With the blends solved, and each drop marked on the stretch after it."""
     total = math.degrees(pieces[-1].end) if pieces else 0.0
     require_spans(total, 360)
-    rates, found = iter(end_rates(pieces)), list[Stretch]()
+    rest = [] if repeats else [Stretch.dwell(0.0, math.tau, math.tau, "")]  # what a blend meets at either end
+    rates, found = iter(end_rates([*pieces, *rest])), list[Stretch]()
     for before, piece in zip((pieces[-1], *pieces), pieces, strict=False):
         if isinstance(piece, Drop):
             if isinstance(before, Drop):
@@ -118,14 +128,14 @@ def _turn(pieces: Sequence[Piece]) -> Cycle:
             shape = _shape("polynomial", ends, piece.rise, piece.end - piece.start, None)
             (piece,) = _stretches(*shape, piece.level, piece.start, piece.end - piece.start, piece.place)
         found.append(replace(piece, drop=before.place) if isinstance(before, Drop) else piece)
-    return Cycle(tuple(found))
+    return Cycle(tuple(found), repeats)
 
 
 def require_spans(total: float, wanted: float, table: str = "cam.motion") -> None:
     if abs(total - wanted) > 1e-7:
         raise JobError(
-            f"{table}: the spans add up to {total:.10g}°, not {wanted:.10g}°. "
-            f"{'Add' if total < wanted else 'Take away'} {abs(wanted - total):.8g}°."
+            f"{table}: the spans add up to {span_text(total)}, not {span_text(wanted)}. "
+            f"{'Add' if total < wanted else 'Take away'} {span_text(float(f'{abs(wanted - total):.8g}'))}."
         )
 
 

@@ -22,8 +22,8 @@ def outline(contour: Contour, style: str, shift: complex = 0) -> Shape:
 
 
 def filled(body: Body, style: str = "solid", shift: complex = 0) -> list[Shape]:
-    """One shape for each wall, seen from above. What lies below z = 0 is a hidden line."""
-    features = [wall.feature for wall in body.faces.walls]
+    """One shape for each feature, seen from above. What lies below z = 0 is a hidden line."""
+    features = body.drawn
     styles = [
         "hidden" if each.top <= 0 else style if not each.is_hole else "recess" if each.bottom > 0 else "hole"
         for each in features

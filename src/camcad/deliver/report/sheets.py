@@ -7,14 +7,14 @@ import numpy as np
 
 from camcad.bodies.body import Body
 from camcad.deliver.deliverable import Workpiece
-from camcad.deliver.processes import Grind, Mill, Probe, Process
-from camcad.deliver.report.shapes import RING, filled, outline
+from camcad.deliver.processes import BarrelMill, Grind, Mill, Probe, Process
+from camcad.deliver.report.shapes import RING, filled, outline, points_on
 from camcad.errors import DesignError
 from camcad.export.report import Plot, Scene, Shape, Sheet, polyline
 from camcad.figures import Figure, Gauge, sections, text
 from camcad.geometry.regions import rings
 from camcad.shop.tools import LOAD_LIMIT
-from camcad.toolpaths.moves import Turn, lowest, minutes_of
+from camcad.toolpaths.moves import Program, Turn, lowest, minutes_of
 from camcad.toolpaths.probe import touches
 from camcad.verify.measure import Measurement
 
@@ -33,15 +33,26 @@ def sheet_of(gauge: Gauge, part: Workpiece, process: Process, found: Measurement
     rows += [(label or "Note", fact[0].upper() + fact[1:]) for label, fact in process.program.facts]
     figures = found.figures(process.tolerance, gauge)
     cycle = _clock(figures.pop("cycle_time").value)
-    rows += [("Cycle time", cycle + ", without acceleration" * isinstance(process, Mill))]
+    rows += [("Cycle time", cycle + ", without acceleration" * isinstance(process, Mill | BarrelMill))]
     rows += [
-        (label.capitalize().replace(" x ", " X ").replace(" c ", " C "), value)
+        (label.capitalize().replace(" x ", " X ").replace(" c ", " C ").replace(" a ", " A "), value)
         for label, value in next(sections(figures))[1]
     ]
     title = process.doing.capitalize() + (f" the {part.role}" if part.role else "")
+    legend = [*((f"load{kind}", meaning) for kind, (_, meaning) in enumerate(_LOADS)), ("rapid", "rapid")]
     if isinstance(process, Mill):
-        legend = [*((f"load{kind}", meaning) for kind, (_, meaning) in enumerate(_LOADS)), ("rapid", "rapid")]
-        return Sheet(title, _milling_scene(process, found), rows, legend, [], _operations(process, gauge))
+        operations = _operations(process.program, process.layout.milling.settings.rapid_feed, 0.0, gauge)
+        return Sheet(title, _milling_scene(process, found), rows, legend, [], operations)
+    if isinstance(process, BarrelMill):
+        milling, scene = process.scheme.milling, _loaded_scene(found)
+        scene.below = [
+            Shape("solid" if x.closed else "curve", polyline(np.concatenate(points_on(x.pieces))))
+            for x in part.body.plan
+        ]
+        scene.extent += points_on(part.body.plan[0].pieces)
+        return Sheet(
+            title, scene, rows, legend, [], _operations(process.program, milling.rapid_feed, milling.part.outer, gauge)
+        )
     if isinstance(process, Probe):
         centres, away = touches(process.probing)
         ways = "".join(map(polyline, centres[:, None] + process.probing.reach * away[:, None] * [1, -1]))
@@ -81,9 +92,8 @@ def _stages(grind: Grind, gauge: Gauge) -> list[list[str]]:
     return rows
 
 
-def _milling_scene(mill: Mill, found: Measurement) -> Scene:
-    """As the simulation ran it. Where levels repeat a stretch, its highest load shows."""
-    milling = mill.layout.milling
+def _loaded_scene(found: Measurement) -> Scene:
+    """The cutter's way as the simulation ran it. Where levels repeat a stretch, its highest load shows."""
     assert found.loads
     points, loads = found.loads
     kinds = np.where(np.isnan(loads), -1, np.searchsorted([limit for limit, _ in _LOADS[:-1]], loads))[1:]
@@ -97,11 +107,18 @@ def _milling_scene(mill: Mill, found: Measurement) -> Scene:
         own = lines.setdefault(kind, [])
         own += [] if own and own[-1][-1] == first else [[first]]
         own[-1].append(last)
-    scene = Scene(below=filled(milling.plate), extent=[ends, milling.plate.outline.points(0.1)])
+    scene = Scene(extent=[ends])
     scene.above = [
         Shape(f"load{kind}" if kind >= 0 else "rapid", "".join(polyline(np.array(line)) for line in lines[kind]))
         for kind in sorted(lines)
     ]
+    return scene
+
+
+def _milling_scene(mill: Mill, found: Measurement) -> Scene:
+    milling, scene = mill.layout.milling, _loaded_scene(found)
+    scene.below = filled(milling.plate)
+    scene.extent.append(milling.plate.outline.points(0.1))
     if milling.blank.kind != "sheet":
         scene.below.insert(0, Shape("stock", polyline(edge := rings(milling.stock)[0], closed=True)))
         scene.extent.append(edge)
@@ -111,18 +128,15 @@ def _milling_scene(mill: Mill, found: Measurement) -> Scene:
     return scene
 
 
-def _operations(mill: Mill, gauge: Gauge) -> list[list[str]]:
-    """A table, with its titles in the first row."""
-    rows, rapid_feed = (
-        [["Operation", "Tool", "Feed", "Speed", "Depth", "Time"]],
-        mill.layout.milling.settings.rapid_feed,
-    )
-    for each in mill.program.operations:
+def _operations(program: Program, rapid_feed: float, top: float, gauge: Gauge) -> list[list[str]]:
+    """A table, with its titles in the first row. Depths count from the Z `top`."""
+    rows = [["Operation", "Tool", "Feed", "Speed", "Depth", "Time"]]
+    for each in program.operations:
         title = f"{each.work.capitalize()} {each.target}"
         if tool := each.tool:
             feed = gauge(tool.finish_feed if each.work == "finish" else tool.feed, per="/min")
-            figures = (feed, Figure(tool.spindle, "rpm"), gauge(-lowest(each)))
-            time = _clock(60 * minutes_of(each, mill.program.safe_z, rapid_feed))
+            figures = (feed, Figure(tool.spindle, "rpm"), gauge(top - lowest(each)))
+            time = _clock(60 * minutes_of(each, program.safe_z, rapid_feed))
             rows.append([title, f"T{tool.number}, Ø{text(gauge(tool.diameter).value)}", *map(text, figures), time])
         else:
             rows.append(["Stop, and bolt the part down", *[""] * 5])

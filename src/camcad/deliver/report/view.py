@@ -12,11 +12,13 @@ from camcad.deliver.report.sheets import sheet_of
 from camcad.deliver.subjects import Plan
 from camcad.errors import DesignError
 from camcad.export.report import Plot, Scene, Shape, View
+from camcad.export.stl import mesh_of
 from camcad.export.svg import path_data
 from camcad.figures import grids, sections, text
 from camcad.geometry.chain import Chain
 
 _BINS = 240
+_COARSE = 600  # the radius of a barrel over the error of its picture
 
 
 def rehearsed(whole: Deliverable) -> Deliverable:
@@ -72,11 +74,11 @@ def design_scene(whole: Deliverable, arcs: list[Any]) -> Scene:
     for part in whole.parts[1:]:
         scene.below += filled(part.body, "solid second", part.shift)
     scene.extent = [
-        wall.feature.contour.points(0.1) + part.shift
-        for part in whole.parts
-        for wall in part.body.faces.walls
-        if not wall.feature.is_hole
+        x.contour.points(0.1) + part.shift for part in whole.parts for x in part.body.drawn if not x.is_hole
     ]
+    for body in (part.body for part in whole.parts if part.body.caution):
+        scene.caution, scene.mesh = body.caution, mesh_of(body.faces, body.faces.tracks[0].outer / _COARSE)
+        scene.extent += points_on(body.plan[0].pieces)
     scene.extent += [points for chain in whole.curves for points in points_on(chain.pieces)]
     if whole.fault:
         scene.above += [outline(contour, "sketch") for contour in whole.sketch]
@@ -91,9 +93,10 @@ def _file(whole: Deliverable, file: File) -> tuple[str, Plot | None]:
     if not profile:
         return title, None
     points, values = (np.concatenate(column) for column in zip(*profile, strict=True))
-    share = np.angle(points) / (2 * np.pi) % 1 if whole.parts else np.linspace(0, 1, len(values))
+    is_round = any(part.body.drawn and part.body.drawn[0].room(np.zeros(1, complex))[0] < -1e-6 for part in whole.parts)
+    share = np.angle(points) / (2 * np.pi) % 1 if is_round else np.linspace(0, 1, len(values))
     peaks = np.full(_BINS, -1.0)
     np.maximum.at(peaks, (share * _BINS).astype(int).clip(0, _BINS - 1), whole.gauge(values).value)
     known = np.flatnonzero(peaks >= 0)
     peaks = np.interp(np.arange(_BINS), known, peaks[known])
-    return title, Plot(title, peaks, ("0°", "360°") if whole.parts else ("start", "end"), record["tolerance"].value)
+    return title, Plot(title, peaks, ("0°", "360°") if is_round else ("start", "end"), record["tolerance"].value)

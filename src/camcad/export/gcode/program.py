@@ -92,7 +92,7 @@ class _Writer:
             "blend": number(
                 max(post.precision(units, smoothing=program.smoothing).blend * program.tolerance * words.scale, 1e-6), 6
             ),
-            "lathe": program.process == "mill" and program.axis is not None,
+            "lathe": program.process == "mill" and program.axis is not None and axis.letter == "C",
             "c_axis_codes": post.c_axis_codes,
             "driven_codes": post.driven_codes,
             "x_diameter": axis.x_diameter,

@@ -1,4 +1,4 @@
-"""Moves of a grinder's or a lathe's X, C and Z."""
+"""Moves with a rotary axis: a grinder's or a lathe's C, or a mill's A."""
 
 import math
 
@@ -15,7 +15,8 @@ class RotaryWriter:
 
     def __init__(self, blocks: Blocks, words: Words, axis: RotaryAxis) -> None:
         self._blocks, self._words, self._axis = blocks, words, axis
-        self._x = self._c = self._z = math.nan
+        self._x = self._y = self._z = self._c = math.nan
+        self._angle_key, self._kinds = axis.letter.lower(), "a_" * (axis.letter == "A")
         self._turning = self._has_new_tool = False
 
     def start_afresh(self) -> None:
@@ -38,12 +39,15 @@ class RotaryWriter:
 
     def slide(self, move: Slide) -> None:
         self._set_turning(False)
-        words: dict[str, str | None] = dict.fromkeys("xcz")
+        words: dict[str, str | None] = dict.fromkeys("xyz" + self._angle_key)
         if move.axis == "x":
             self._x = self._x_word(move.to)
             words["x"] = self._words.number(self._x)
-        elif move.axis == "c":
-            self._c, words["c"] = round(move.to, _ANGLE_DECIMALS), self._angle(move.to)
+        elif move.axis == "y":
+            self._y = round(move.to * self._words.scale, self._words.decimals)
+            words["y"] = self._words.number(self._y)
+        elif move.axis == self._angle_key:
+            self._c, words[move.axis] = round(move.to, _ANGLE_DECIMALS), self._angle(move.to)
         else:
             self._z = round(move.to * self._words.scale, self._words.decimals)
             words["z"] = self._words.number(self._z)
@@ -51,19 +55,24 @@ class RotaryWriter:
                 self._has_new_tool = False
                 self._blocks.add("rapid", x=None, y=None, z=words["z"], first=True)
                 return
-        self._blocks.add("slide", **words, rapid=move.feed is None, f=move.feed and self._words.feed(move.feed))
+        self._blocks.add(
+            f"{self._kinds}slide", **words, rapid=move.feed is None, f=move.feed and self._words.feed(move.feed)
+        )
 
     def turn(self, move: Turn) -> None:
         self._set_turning(True)
         x, c = self._x_word(move.x), round(move.angle, _ANGLE_DECIMALS)
-        z = self._z if move.z is None else round(move.z * self._words.scale, self._words.decimals)
-        words: dict[str, str | None] = dict.fromkeys(("x", "dx", "z", "dz", "c", "dc"))
-        for letter, new, old in (("x", x, self._x), ("z", z, self._z)):
+        y, z = (
+            old if new is None else round(new * self._words.scale, self._words.decimals)
+            for new, old in ((move.y, self._y), (move.z, self._z))
+        )
+        words: dict[str, str | None] = {d + letter: None for letter in "xyz" + self._angle_key for d in ("", "d")}
+        for letter, new, old in (("x", x, self._x), ("y", y, self._y), ("z", z, self._z)):
             if abs(new - old) > 0:
                 words |= {letter: self._words.number(new), f"d{letter}": self._words.number(new - old)}
         if c != self._c:
-            words |= {"c": self._angle(c), "dc": number(c - self._c, _ANGLE_DECIMALS)}
+            words |= {self._angle_key: self._angle(c), f"d{self._angle_key}": number(c - self._c, _ANGLE_DECIMALS)}
         inverse_time = max(math.floor(1000 / move.minutes + 1e-6), 1) / 1000  # rounded down: never faster than planned
         if any(words.values()):
-            self._blocks.add("turn", **words, backwards=c < self._c, f=number(inverse_time, 3))
-        self._x, self._c, self._z = x, c, z
+            self._blocks.add(f"{self._kinds}turn", **words, backwards=c < self._c, f=number(inverse_time, 3))
+        self._x, self._y, self._z, self._c = x, y, z, c

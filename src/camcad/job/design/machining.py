@@ -8,20 +8,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from camcad.bodies.barrel import Barrel
 from camcad.bodies.feature import Feature, Layer
 from camcad.bodies.plate import Plate
 from camcad.deliver.deliverable import Deliverable, Notes
-from camcad.deliver.processes import Grind, Mill, Probe, Process
+from camcad.deliver.processes import BarrelMill, Grind, Mill, Probe, Process
 from camcad.errors import DesignError, JobError, naming
 from camcad.export.post import Post, load_post
 from camcad.geometry.contour import Contour
 from camcad.job.design.correction import Corrected, corrected
 from camcad.job.schema.machining import Cutting, GrindTable, MillTable, Posted, ProbeTable, Rotary, TabsTable
+from camcad.shop.barrel import BarrelMilling
 from camcad.shop.grinding import Grinding, GrindSettings, Station
 from camcad.shop.milling import MILLED, Clamp, Milling, MillSettings, TabSettings
 from camcad.shop.probing import Probing
 from camcad.shop.rotary import RotaryAxis
 from camcad.shop.tools import Tool, default_step_down
+from camcad.toolpaths.barrel.scheme import scheme_of
 from camcad.toolpaths.grind.run import fit_tolerance as fit_for_grinding
 from camcad.toolpaths.grind.wear import wheel_set, with_wheel
 from camcad.toolpaths.grind.wheel import require_reach, require_room
@@ -41,13 +44,19 @@ class _Common(NamedTuple):
 
 
 def with_processes(
-    whole: Deliverable, role: str, plate: Plate, mill: MillTable | None, grind: GrindTable | None, folder: Path
+    whole: Deliverable,
+    role: str,
+    plate: Plate,
+    mill: MillTable | None,
+    grind: GrindTable | None,
+    folder: Path,
+    wall: str = "outline",
 ) -> Deliverable:
-    """For the part with this `role`. A user's own post is looked for from `folder`."""
+    """For the part with this `role`. A user's own post is looked for from `folder`. `wall` is the working one."""
     processes: list[Process] = []
     warnings: list[str] = []
     with naming(role):
-        ground = _layers(plate, "grind", grind.cut or ["bore" if role == "hub" else "outline"])[0] if grind else None
+        ground = _layers(plate, "grind", grind.cut or [wall])[0] if grind else None
         if mill:
             leave, layers = _leave(plate, mill, ground), _layers(plate, "mill", mill.cut)
             fix = corrected(plate, plate.thickened(leave), layers, mill, "mill", folder, MILLIMETRES[whole.units])
@@ -81,6 +90,25 @@ def with_processes(
                 warnings.append("grind.safe_z lies within the face, whose middle is at z. Move it clear of the part.")
             if plate.groove and ground == Layer.OUTLINE:
                 warnings.append("The grinding program grinds the plate's round rim, not the groove.")
+    return _having(whole, role, processes, warnings)
+
+
+def with_barrel_milling(whole: Deliverable, barrel: Barrel, table: MillTable, folder: Path) -> Deliverable:
+    post, name, values = _common(table, whole, [], "", folder)
+    post.require("four-axis", "a barrel cam's program, which needs an A axis and inverse-time feed", "Remove [mill]")
+    if table.a_mode == "wrapped":
+        post.require("wrapped", "a wrapped A axis", 'Set a_mode = "incremental"')
+    values = {
+        key: value for key, value in values.items() if key in BarrelMilling.__dataclass_fields__.keys() - {"tools"}
+    }
+    axis = RotaryAxis(table.a_direction, table.a_mode, max_rpm=table.max_rpm, letter="A")
+    milling = BarrelMilling(part=barrel, tools=_tools(table), axis=axis, **values)
+    scheme = scheme_of(milling, post.precision(whole.units))
+    process = BarrelMill(post, whole.units, milling.tolerance, milling.program_number, name, scheme)
+    return _having(whole, "", [process], [*scheme.warnings, *post.axis_cautions(axis, "mill")])
+
+
+def _having(whole: Deliverable, role: str, processes: list[Process], warnings: list[str]) -> Deliverable:
     warnings += [
         f"{each.post.title} does not take the name of the {each.doing} program's file. Set {each.name}.program_name."
         for each in processes
@@ -92,11 +120,13 @@ def with_processes(
     return replace(whole, parts=parts).noting(Notes({}, [f"{role.capitalize()}: " * bool(role) + x for x in warnings]))
 
 
-def with_probing(whole: Deliverable, role: str, plate: Plate, table: ProbeTable, folder: Path) -> Deliverable:
+def with_probing(
+    whole: Deliverable, role: str, plate: Plate, table: ProbeTable, folder: Path, working: str
+) -> Deliverable:
     with naming(role):
         post, name, values = _common(table, whole, [], role, folder)
         post.require("probe", "a probing program", "Remove [probe]")
-        walls = plate.on(Layer((table.wall or ("bore" if role == "hub" else "outline")).upper()))
+        walls = plate.on(Layer((table.wall or working).upper()))
         if not walls:
             raise JobError("probe.wall: the part has no bore. Remove that key.")
         wall, half = walls[0], table.diameter / 2
@@ -166,7 +196,7 @@ def _mill(fix: Corrected, table: MillTable, leave: dict[Layer, float], units: Un
     values |= {"cut": _layers(plate, "mill", table.cut), "leave": leave, "tools": tools, "clamps": clamps, "tabs": None}
     bare = Milling(plate, MillSettings(**values))
     post.require_offsets(bare.settings)
-    tabs = table.tabs or (TabsTable() if bare.is_framed and not bare.is_held else None)
+    tabs = table.tabs or (TabsTable() if bare.is_framed and not (bare.is_held or plate.is_bar) else None)
     if tabs and tabs.count and not plate.shank:
         width, height = tabs.width or bare.settings.end_mills[-1].diameter, tabs.height or min(plate.thickness / 4, 2.0)
         values["tabs"] = TabSettings(tabs.count, width, height)

@@ -1,8 +1,9 @@
-"""A plate as one of a Deliverable's parts, with its figures."""
+"""A plate or a barrel as one of a Deliverable's parts, with its figures."""
 
 from dataclasses import replace
 from typing import Any
 
+from camcad.bodies.barrel import Barrel
 from camcad.bodies.plate import Cylinder, Plate
 from camcad.deliver.deliverable import Deliverable, Notes, Workpiece
 from camcad.figures import Gauge
@@ -13,6 +14,25 @@ def with_part(whole: Deliverable, role: str, plate: Plate, **placing: Any) -> De
     """`placing` are further fields of the Workpiece."""
     whole = replace(whole, parts=(*whole.parts, Workpiece(role, plate, **placing)))
     return whole.noting(Notes(_figures(plate, whole.gauge)), role)
+
+
+def with_barrel(whole: Deliverable, barrel: Barrel) -> Deliverable:
+    gauge, figures = whole.gauge, _figures(barrel.blank, whole.gauge)
+    figures["track"] = {
+        "kind": barrel.kind,
+        "depth": gauge(barrel.outer - barrel.floor),
+        "lowest": gauge(barrel.tracks[0].heights[0]),
+        "highest": gauge(barrel.tracks[-1].heights[1]),
+    }
+    if barrel.kind != "face":
+        figures["track"]["width"] = gauge(barrel.rib_width if barrel.kind == "rib" else 2 * barrel.tracks[0].depth)
+    figures["part"] = _whole(barrel.length, barrel, gauge)
+    return replace(whole, parts=(Workpiece("", barrel),)).noting(Notes(figures))
+
+
+def _whole(thickness: float, body: Plate | Barrel, gauge: Gauge) -> dict[str, Any]:
+    wall = {} if body.thinnest_wall is None else {"thinnest_wall": gauge(body.thinnest_wall)}
+    return {"thickness": gauge(thickness), "volume": gauge(body.volume, "volume"), **wall}
 
 
 def _figures(plate: Plate, gauge: Gauge) -> dict[str, Any]:
@@ -29,6 +49,12 @@ def _figures(plate: Plate, gauge: Gauge) -> dict[str, Any]:
             "inner": _measures(groove.inner, gauge),
             "outer": _measures(groove.outer, gauge),
         }
+    if slot := plate.slot:
+        figures["groove"] = {"width": gauge(slot.width), "depth": gauge(slot.depth)}
+    if plate.is_bar:
+        figures["outline"] = {"size": gauge(plate.corner)} | {
+            name: value for name, value in figures["outline"].items() if name not in ("min_radius", "max_radius")
+        }
     if plate.holes:
         figures["holes"] = [
             {
@@ -44,9 +70,7 @@ def _figures(plate: Plate, gauge: Gauge) -> dict[str, Any]:
         figures["boss"] = sizes(plate.boss, "height")
     if plate.shank:
         figures["shank"] = sizes(plate.shank, "length")
-    figures["part"] = {"thickness": gauge(plate.thickness), "volume": gauge(plate.volume, "volume")}
-    if plate.thinnest_wall is not None:
-        figures["part"]["thinnest_wall"] = gauge(plate.thinnest_wall)
+    figures["part"] = _whole(plate.thickness, plate, gauge)
     return figures
 
 

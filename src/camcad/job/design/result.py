@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from camcad.bodies.barrel import Barrel
 from camcad.bodies.plate import Plate
 from camcad.deliver.deliverable import Deliverable, Notes
+from camcad.errors import JobError
 from camcad.geometry.contour import Contour
 from camcad.job.design.plates import with_part
 
@@ -19,6 +21,7 @@ class Design:
     whole: Deliverable
     plates: dict[str, Plate] = field(default_factory=dict)  # by role
     cam: "CamDesign | None" = None
+    barrel: Barrel | None = None  # in place of the plates
 
     def but(self, **changes: Any) -> "Design":
         """With these fields of the Deliverable changed."""
@@ -34,4 +37,6 @@ class Design:
         return replace(self, whole=with_part(self.whole, role, plate, **placing), plates=self.plates | {role: plate})
 
     def plate(self, role: str) -> Plate:
+        if self.barrel:
+            raise JobError("a barrel cam is no plate, and has no plane contour. Build it, and use its STEP file.")
         return self.plates[self.whole.part(role).role]

@@ -6,11 +6,14 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
+from camcad.bodies.barrel import Barrel
 from camcad.bodies.plate import Plate
+from camcad.bodies.track import Track
 from camcad.deliver.deliverable import Deliverable, Notes
 from camcad.errors import DesignError, JobError, naming
 from camcad.geometry.contour import Contour
 from camcad.job.design import shaft
+from camcad.job.design.plates import with_barrel
 from camcad.job.design.result import Design
 from camcad.job.loading import Source, opened
 from camcad.job.schema.camshaft import MemberTable
@@ -51,6 +54,10 @@ def design_of(source: Source, *, machining: bool = True, lenient: bool = False, 
             owners = dict.fromkeys(design.plates, source)
         for role, owner in owners.items() if machining else ():
             design = _machined(design, role, owner)
+        if machining and design.barrel and job.mill:
+            from camcad.job.design.machining import with_barrel_milling
+
+            design = replace(design, whole=with_barrel_milling(design.whole, design.barrel, job.mill, source.folder))
     except DesignError as error:
         if not lenient:
             raise
@@ -64,8 +71,12 @@ def _machined(design: Design, role: str, source: Source) -> Design:
         return design
     from camcad.job.design.machining import with_probing, with_processes
 
-    whole = with_processes(design.whole, role, plate, owner.mill, owner.grind, source.folder)
-    return replace(design, whole=with_probing(whole, role, plate, owner.probe, source.folder) if owner.probe else whole)
+    is_ring = role == "hub" or bool(source.job.cam and source.job.cam.type == "internal")
+    wall = "bore" if is_ring else "outline"
+    whole = with_processes(design.whole, role, plate, owner.mill, owner.grind, source.folder, wall)
+    if owner.probe:
+        whole = with_probing(whole, role, plate, owner.probe, source.folder, wall)
+    return replace(design, whole=whole)
 
 
 def _outline_of(source: Source, name: str) -> Contour:
@@ -80,8 +91,8 @@ def _member(source: Source, number: int, table: MemberTable) -> "Member":
     from camcad.job.design.camshaft import Member
 
     with naming(f"camshaft.cams[{number}]"), opened(source.beside(table.job)) as other:
-        if not other.job.cam:
-            raise JobError("it has no [cam]. Name a cam's job.")
+        if not other.job.cam or other.job.cam.type != "disc":
+            raise JobError("it has no [cam] of the type disc. Name a disc cam's job.")
         return Member(f"cam{number}", table, other, design_of(other, machining=False, phase=table.phase))
 
 
@@ -94,7 +105,8 @@ def _linkage(source: Source) -> "Mechanism":
 
 def _steps(source: Source, design: Design, phase: float) -> Iterator[Design]:
     """The design as it stands before each step that may refuse it, and at last as a whole."""
-    job, gauge, groove, conjugate, bore = source.job, design.whole.gauge, None, None, None
+    job, gauge, conjugate = source.job, design.whole.gauge, None
+    groove, bore, slot, tracks = None, None, None, tuple[Track, ...]()
     if job.cam:
         from camcad.job.design.cams.cam import made_cam, sized_cam
 
@@ -104,7 +116,9 @@ def _steps(source: Source, design: Design, phase: float) -> Iterator[Design]:
             .noting(Notes({}, sized.notes.warnings))
             .but(panels={"Readings": sized.plots})
         )
-        cam, outline, groove, conjugate, construction, notes, plots = made_cam(job, job.cam, sized, phase)
+        cam, (outline, groove, bore, slot, tracks), conjugate, construction, notes, plots = made_cam(
+            job, job.cam, sized, phase
+        )
         design = design.but(panels={**design.whole.panels, "Over the speeds": plots})
         design = _with_cam(design, job, cam).but(construction=construction if job.construction else ()).noting(notes)
     elif job.polygon:
@@ -112,13 +126,19 @@ def _steps(source: Source, design: Design, phase: float) -> Iterator[Design]:
         design = design.noting(notes)
     else:
         outline = _plain_outline(job)
-    yield (design := design.sketching(outline))
+    yield (design := design.sketching(outline, *filter(None, [bore, slot.floor if slot else None])))
     if job.bore:
         bore, notes = shaft.cut_profile(job.bore, "bore", job.thickness + (job.boss.height if job.boss else 0), gauge)
         design = design.noting(notes).sketching(bore)
     yield (design := design.sketching(*_circles(job)))
     outline_taper, bore_taper = (table.taper if table else 0.0 for table in (job.polygon, job.bore))
-    plate = Plate(outline, job.thickness, bore, groove, outline_taper, bore_taper, **job.mounting)
+    bar: dict[str, Any] = {"is_bar": bool(job.cam and job.cam.length), "slot": slot}
+    plate = Plate(outline, job.thickness, bore, groove, outline_taper, bore_taper, **job.mounting, **bar)
+    if job.cam and tracks:
+        yield (design := design.but(sketch=()))
+        barrel = Barrel(plate, tracks, is_tube=not job.cam.groove_depth)
+        yield replace(design, whole=with_barrel(design.whole, barrel), barrel=barrel)
+        return
     design = design.adding("", plate, **_rational(job, plate))
     partner = partial(replace, plate, groove=None, boss=None, shank=None)  # with the first part's thickness and bore
     if conjugate:

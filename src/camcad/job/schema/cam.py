@@ -34,8 +34,24 @@ Sense = Annotated[
 ]
 
 
+_TYPES = Choice(
+    aliases={"disk": "disc", "plate": "disc", "ring": "internal", "cylindrical": "barrel", "drum": "barrel"},
+)
+_BARREL_KEYS, _LINEAR_KEYS = ("track", "start", "roller_spacing"), ("length", "height", "outer_height")
+_DISC_KEYS = ("conjugate", "conjugate_base_radius", "step_radius", "card")
+_UNFIT = {  # the keys of [cam], and those of its follower, that each type does not take
+    "disc": ((*_BARREL_KEYS, *_LINEAR_KEYS), ()),
+    "internal": ((*_BARREL_KEYS, *_LINEAR_KEYS, *_DISC_KEYS, "trim", "groove_depth"), ()),
+    "barrel": ((*_LINEAR_KEYS, *_DISC_KEYS, "trim", "base_radius"), ("angle",)),
+    "linear": (
+        (*_BARREL_KEYS, *_DISC_KEYS, "base_radius", "outer_diameter", "rotation", "rpm", "table", "linkage", "loads"),
+        ("angle", "offset", "pivot"),
+    ),
+}
+
+
 class FollowerTable(Table):
-    """Without `pivot` the follower slides along +x."""
+    """Without `pivot` the follower slides: on a disc along x, on a linear cam along y, and on a barrel along z."""
 
     type: Annotated[
         Literal["flat", "roller", "knife"],
@@ -46,9 +62,9 @@ class FollowerTable(Table):
         'A sliding roller or knife edge runs on the line y = offset. "auto" finds the best.', 0.0
     )
     angle: Angle = key("Turns the whole arrangement, but not the bore or the holes. At 90 it stands on top.", 0.0)
-    pivot: XY | None = key("[x, y] of a pivoted follower. Its positions are degrees.")
+    pivot: XY | None = key("[x, y] of a pivoted follower; on a barrel, [y, z]. Its positions are degrees.")
     arm: Length | None = key("From the pivot to the roller's centre.")
-    arm_angle: Angle | None = key("Direction of the arm or the face at position 0, in place of base_radius.")
+    arm_angle: Angle | None = key("Direction of the arm or the face at position 0, in place of base_radius or start.")
     face_offset: Offset = key(
         "How much nearer the cam's axis a pivoted face lies than the parallel through the pivot.", 0.0
     )
@@ -153,8 +169,11 @@ class PressureAngles(Table):
 
 
 class CamTable(Programmed):
-    """A disc cam. It needs a follower, and one of `[[cam.motion]]`, `[cam.spline]` and `[cam.table]`."""
+    """A cam. It needs a follower, and one of `[[cam.motion]]`, `[cam.spline]` and `[cam.table]`."""
 
+    type: Annotated[Literal["disc", "internal", "linear", "barrel"], _TYPES] = key(
+        "In an internal cam the follower runs inside a ring.", "disc"
+    )
     base_radius: Annotated[float | Literal["auto"], Quantity("length", 1e-3, LARGEST, words=("auto",))] | None = key(
         'Of the cam\'s surface at position 0; or "auto", the smallest within the limits.'
     )
@@ -163,9 +182,19 @@ class CamTable(Programmed):
     min_curvature_radius: Length | None = key("A limit to keep, on convex parts.")
     trim: bool = key("Make an undercut cam anyway, without its loops.", False)
     step_radius: Extent | None = key("At the foot of a drop. Default: up to 0.9 of the roller's.")
-    groove_depth: Length | None = key("A face groove for the roller, in a round plate.")
-    outer_diameter: Length | None = key("Of that plate.")
+    groove_depth: Length | None = key("Of a groove for the roller. On a barrel: from the outside to the floor.")
+    outer_diameter: Annotated[float | Literal["auto"], Quantity("length", 1e-4, LARGEST, words=("auto",))] | None = key(
+        "Of a groove's plate, a ring or a barrel. A barrel's may be \"auto\", the smallest within the limits."
+    )
     groove_clearance: Extent = key("By which the groove is wider than the roller.", 0.0)
+    track: Annotated[Literal["groove", "rib", "face"], Choice(aliases={"end face": "face", "end": "face"})] = key(
+        "Of a barrel. A rib runs between two rollers; a face is the barrel's upper end.", "groove"
+    )
+    start: Offset | None = key("On a barrel: z of the roller's axis at position 0; for a rib, midway between the two.")
+    roller_spacing: Length | None = key("Between the axes of a rib's rollers.")
+    length: Length | None = key("Of a linear cam, along x. Its spans are lengths, and its rates are per length.")
+    height: Length | None = key("Of a linear cam's flank at position 0.")
+    outer_height: Length | None = key("Of a grooved linear cam's plate. Default: as much land above as below.")
     conjugate: bool = key("Add the cam for a second follower, opposite and rigid with the first.", False)
     conjugate_base_radius: Length | None = key("Its radius at position 0. Default: the first cam's largest.")
     follower: FollowerTable = key("The follower.", ...)
@@ -179,12 +208,15 @@ class CamTable(Programmed):
     def _consistent(self) -> Self:
         if len(self.given("motion", "spline", "table")) != 1:
             raise ValueError("needs exactly one of [[cam.motion]], [cam.spline] and [cam.table].")
+        self._check_type()
         if self.groove_depth is None:
-            self.refuse("outer_diameter", "groove_clearance", why="without groove_depth")
+            self.refuse("groove_clearance", "outer_height", why="without groove_depth")
         elif self.follower.type != "roller" or self.trim or self.conjugate:
             raise ValueError("can have a groove only for a roller, and without trim or conjugate.")
-        else:
+        if self.type == "disc" and self.groove_depth:
             self.need("outer_diameter", why="for the plate that holds the groove")
+        elif self.type == "disc":
+            self.refuse("outer_diameter", why="without groove_depth")
         if not self.conjugate:
             self.refuse("conjugate_base_radius", why="without conjugate = true")
         elif self.trim:
@@ -216,6 +248,46 @@ class CamTable(Programmed):
             raise ValueError("needs base_radius as a number: the probe measured a cam of one size.")
         return self
 
+    def _check_type(self) -> None:
+        (own, followers), follower, why = _UNFIT[self.type], self.follower, f'with type = "{self.type}"'
+        self.refuse(*own, why=why)
+        for name in follower.model_fields_set & {*followers}:
+            raise ValueError(f"does not take follower.{name} {why}. Remove it.")
+        if self.outer_diameter == "auto" and not (self.type == "barrel" and self.groove_depth):
+            raise ValueError('can find outer_diameter = "auto" only for a barrel with a groove_depth. Give a number.')
+        if self.type == "disc":
+            return
+        self.need(*{"linear": ("length", "height")}.get(self.type, ("outer_diameter",)), why=why)
+        if follower.type == "flat" or (self.type == "barrel" and follower.type == "knife"):
+            raise ValueError(f"cannot have a {follower.type} follower {why}. Use a roller.")
+        if any(segment.law == "drop" for segment in self.motion or ()):
+            raise ValueError(f"cannot have a drop {why}. Use a law with a span.")
+        if self.table and (self.table.probe or self.table.kind not in (None, "lift")):
+            raise ValueError(f"takes only a table of the follower's own lift {why}. Remove table.probe and table.kind.")
+        if self.spline and (self.spline.is_shaped or self.spline.diameter):
+            raise ValueError(f"has no spline.diameter, perimeter, convex or curvature {why}. Remove them.")
+        if self.type == "barrel":
+            self._check_barrel()
+
+    def _check_barrel(self) -> None:
+        if self.track == "rib":
+            self.need("roller_spacing", why="for a rib")
+        else:
+            self.refuse("roller_spacing", why=f"for a {self.track}")
+        if self.track == "face":
+            self.refuse("groove_clearance", why="for a face, on which a spring holds the roller")
+        else:
+            self.need("groove_depth", why=f"for a barrel's {self.track}")
+        if self.follower.offset == "auto":
+            raise ValueError('cannot have offset = "auto" on a barrel, where 0 is best. Remove it.')
+        if self.follower.pivot is not None and (self.start is None) == (self.follower.arm_angle is None):
+            raise ValueError("needs either `start` or follower.arm_angle for a pivoted roller on a barrel.")
+
+    @property
+    def has_two_flanks(self) -> bool:
+        """Of a groove or a rib."""
+        return bool(self.groove_depth) and self.track != "face"
+
     def _check_loads(self, loads: LoadsTable) -> None:
         self.need("rpm", why="for [cam.loads]")
         wanted, other = ("mass", "inertia")[:: -1 if self.is_angular else 1]
@@ -231,7 +303,7 @@ class CamTable(Programmed):
                 "follower_inertia" if self.follower.pivot is None else "follower_mass",
                 *["roller_rating"] * (self.follower.type != "roller"),
             ),
-            "with a groove or a conjugate": ("lash",) * bool(loads.lash and (self.groove_depth or self.conjugate)),
+            "with a groove or a conjugate": ("lash",) * bool(loads.lash and (self.has_two_flanks or self.conjugate)),
             "beside spline.max_vibration": ("polydyne",)
             * bool(loads.polydyne and self.spline and self.spline.max_vibration),
         }

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, PlainValidator, model_validator
+from pydantic import AfterValidator, PlainValidator, ValidationInfo, model_validator
 
 from camcad.errors import JobError
 from camcad.job.schema.cam import CamTable
@@ -22,7 +22,7 @@ from camcad.job.schema.shapes import (
     ReuleauxTable,
     StrengthTable,
 )
-from camcad.job.schema.values import DEVICES, Choice, Length, Quantity, Table, Tolerance, key
+from camcad.job.schema.values import DEVICES, Choice, Length, Quantity, Table, Tolerance, context_of, key
 from camcad.units import Units
 
 FORMAT = 1
@@ -41,6 +41,11 @@ _UNITS = Choice(
         "metric": "mm",
     },
 )
+_NOT_BESIDE = {
+    "barrel": ("gear", "nurbs", "grind", "probe", "strength"),
+    "linear": ("gear", "nurbs", "grind", "probe", "bore", "boss", "shank", "strength"),
+    "internal": ("gear", "nurbs", "bore", "boss", "shank", "strength"),
+}
 _SUFFIXES = "hub|conjugate|mate|assembly|mill|grind|nurbs|arcs|motion|ecam"
 
 
@@ -83,14 +88,18 @@ FileName = Annotated[str, AfterValidator(_file_name)]
 class CsvTable(Table):
     """The motion and electronic-cam tables."""
 
-    step: Annotated[float, Quantity("angle", 0.01, 90)] = key("Cam angle between rows. It must divide 360.", 1.0)
+    step: Annotated[float, Quantity("place", 0.01, 90)] = key(
+        "Cam angle between rows. It must divide 360. On a linear cam a length, by default near 1 mm or 0.05 in.", 1.0
+    )
     polynomials: bool | None = key("Add the motion as polynomial segments. The default for [ecam] only.")
 
     @model_validator(mode="after")
-    def _divides(self) -> Self:
-        if abs(round(360 / self.step) * self.step - 360) > 1e-6:
+    def _divides(self, info: ValidationInfo) -> Self:
+        if abs((count := round(360 / self.step)) * self.step - 360) > 1e-6:
+            context = context_of(info)
+            whole = f"{context.run / context.unit if context.run else 360:.10g}"
             raise ValueError(
-                f'has a step that does not divide 360. Use step = "360/{round(360 / self.step)}", or another that does.'
+                f'has a step that does not divide {whole}. Use step = "{whole}/{count}", or another that does.'
             )
         return self
 
@@ -155,6 +164,14 @@ class Job(Mounting):
                 *Mounting.model_fields,
                 why=f"with {'a mechanism' if self.kind in MECHANISMS else f'[{self.kind}]'}, which has no outline",
             )
+        if self.cam and self.cam.type != "disc":
+            self.refuse(
+                *_NOT_BESIDE[self.cam.type], why=f"with {'an' if self.cam.type[0] == 'i' else 'a'} {self.cam.type} cam"
+            )
+            self._check_cam(self.cam)
+        for owner in (self, self.hub):
+            if owner and owner.mill:
+                owner.mill.require_keys(self.cam.type if self.cam else "disc")
         if self.polygon is None:
             self.refuse("hub", why="without a [polygon] shaft")
         elif self.polygon.type == "round":
@@ -169,12 +186,24 @@ class Job(Mounting):
             raise ValueError("has no polynomials for a [camshaft]. Ask for them in a cam's own job.")
         return self
 
+    def _check_cam(self, cam: CamTable) -> None:
+        if cam.type == "barrel" and self.bore and self.bore.taper:
+            raise ValueError("has a tapered bore in a barrel cam. Remove the taper.")
+        if cam.type == "barrel" and not cam.groove_depth and not (self.bore and self.bore.type == "round"):
+            raise ValueError("needs cam.groove_depth for the width of the end face; or for a tube, a round [bore].")
+        if cam.type == "linear" and any(each.count > 1 for each in self.holes or ()):
+            raise ValueError("has a `count` of holes, which go round an axis. On a linear cam, list each hole.")
+        if cam.type == "linear" and self.csv and self.csv.polynomials:
+            raise ValueError("has no polynomials for a linear cam. Remove csv.polynomials.")
+
     @property
     def kind(self) -> str:
         return next(iter(self.given(*KINDS)))
 
     @property
     def table_steps(self) -> int:
+        if self.cam and self.cam.length and not (self.csv and self.csv.given("step")):
+            return max(round(self.cam.length / (1 if self.units == "mm" else 1.27)), 4)
         return round(360 / (self.csv.step if self.csv else 1))
 
     @property
@@ -188,6 +217,12 @@ class Export(Table):
     name: FileName
     mill: MillTable | None = None
     grind: GrindTable | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.mill:
+            self.mill.require_keys("disc")
+        return self
 
 
 def json_schema() -> dict[str, Any]:

@@ -28,6 +28,13 @@ from camcad.job.schema.values import (
 _Number = Annotated[int, Quantity(low=1, high=9999, whole=True)]
 _Diameter = Annotated[float, Quantity("length", 0.01, 1000)]
 _Wheel = Annotated[float, Quantity("length", 0.1, LARGEST)]
+_Mode = Annotated[Literal["unwrapped", "wrapped", "incremental"], Choice()]
+_ONLY_BARRELS = ("a_direction", "a_mode", "flank_passes")
+_FOR_BARRELS = (
+    *(*_ONLY_BARRELS, "max_rpm", "post", "tolerance", "rapid_feed", "program_number", "program_name", "coolant"),
+    *("tool_diameter", "tool", "tools", "feed", "spindle", "step_over", "step_down", "finish_feed", "plunge_feed"),
+    *("link_feed", "flute_length", "flutes", "safe_z", "direction", "finish_allowance", "spring_passes", "ramp_angle"),
+)
 
 
 def _program_name(name: str) -> str:
@@ -75,10 +82,10 @@ class ProbeTable(Posted):
 
 
 class Rotary(Table):
-    max_rpm: Speed = key("Of C.", 60.0)
+    max_rpm: Speed = key("Of C, or of a barrel cam's A.", 60.0)
     x_diameter: bool = key("X is a diameter. The lathe posts make that the default.", False)
     c_direction: Sense = key("The way that a rising C carries the tool round the drawing.", "ccw")
-    c_mode: Annotated[Literal["unwrapped", "wrapped", "incremental"], Choice()] = key("How C is written.", "unwrapped")
+    c_mode: _Mode = key("How C is written.", "unwrapped")
 
 
 class TabsTable(Table):
@@ -185,13 +192,34 @@ class MillTable(Machining, Rotary, Cutting):
     smoothing: bool = key("Turn on the controller's look-ahead and smoothing.", False)
     splines: bool = key("Finish with the controller's own splines.", False)
     tabs: TabsTable | None = key("Holding tabs on the outline.")
+    a_direction: Sense = key("For a barrel cam: the way that a rising A carries the tool round the drawing.", "ccw")
+    a_mode: _Mode = key("How A is written.", "unwrapped")
+    flank_passes: Annotated[int, Quantity(low=1, high=100, whole=True)] = key(
+        "The most laps that a cutter smaller than the roller may take to finish a barrel's flank.", 12
+    )
+
+    def require_keys(self, cam_type: str) -> None:
+        """Refuse those that do not apply to this kind of part."""
+        unfit = {
+            "barrel": [name for name in self.given() if name not in _FOR_BARRELS],
+            "linear": [*_ONLY_BARRELS, "stock_diameter", "pre_bore", "leave", "correction", "probe_radius"],
+        }.get(cam_type, _ONLY_BARRELS)
+        unfit = [*unfit, *["max_rpm"] * (cam_type != "barrel" and self.axes == "xy")]
+        unfit += ["axes"] * (cam_type == "linear" and self.axes == "xc")
+        for name in self.given(*unfit) if unfit else ():
+            why = 'without axes = "xc"' if name == "max_rpm" else "for this part"
+            raise ValueError(f"does not take `mill.{name}` {why}. Remove it.")
+        if cam_type == "linear" and self.tabs and self.tabs.count:
+            raise ValueError("has no tabs for a linear cam. Hold it by [[holes]] and bolt_down, or by mill.clamps.")
+        if cam_type == "barrel" and any(tool.type != "end-mill" for tool in self.tools or ()):
+            raise ValueError("mills only the track of a barrel cam. Remove the drills and chamfer cutters.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(self.given("stock_diameter", "stock_size", "oversize")) > 1:
             raise ValueError("describes its blank twice. Keep one of stock_diameter, stock_size and oversize.")
         if self.axes == "xy":
-            self.refuse(*Rotary.model_fields, why='without axes = "xc"')
+            self.refuse("x_diameter", "c_direction", "c_mode", why='without axes = "xc"')
         elif self.compensation == "control":
             raise ValueError('programs the centre of the tool on a lathe. Set compensation = "path".')
         for name in ("stock_size", "clamps", "bolt_down", "splines") if self.axes == "xc" else ():

@@ -7,16 +7,18 @@ from pydantic import model_validator
 from camcad.cams.motions.laws import PARAMETERS
 from camcad.job.schema.values import (
     LARGEST,
-    Angle,
+    Acceleration,
     Choice,
     Count,
+    Jerk,
     Length,
     Number,
+    Place,
     Quantity,
-    Rate,
     Speed,
     Table,
     Travel,
+    Velocity,
     key,
 )
 
@@ -40,8 +42,8 @@ class SegmentTable(Table):
     """One for each part of the motion, in order. The motion starts at position 0 and must end there."""
 
     law: Annotated[str, _LAW] = key("The motion law.", ...)
-    span: Annotated[float | Literal["rest"], Quantity("angle", 0, 360, words=("rest",))] | None = key(
-        'Cam angle; or "rest", what the others leave. The spans add up to 360. A drop has none.'
+    span: Annotated[float | Literal["rest"], Quantity("place", 0, 360, words=("rest",))] | None = key(
+        'Cam angle; or "rest", what the others leave. They add up to 360, or to `length`. A drop has none.'
     )
     time: Annotated[float, Quantity("time", 1e-9)] | None = key("In place of span: seconds at `rpm`.")
     to: Travel | None = key("Position at the end. Not needed for a dwell.")
@@ -54,12 +56,14 @@ class SegmentTable(Table):
     )
     a: Number | None = key("Exponent of beta and beta-sine.")
     b: Number | None = key("Second exponent of beta.")
-    start_velocity: Rate | None = key("Per radian. For a polynomial the default is 0; for a blend, its neighbour's.")
-    start_acceleration: Rate | None = key("Likewise.")
-    start_jerk: Rate | None = key("For a polynomial. Free if left out.")
-    end_velocity: Rate | None = key("As start_velocity.")
-    end_acceleration: Rate | None = key("Likewise.")
-    end_jerk: Rate | None = key("As start_jerk.")
+    start_velocity: Velocity | None = key(
+        "Per radian. For a polynomial the default is 0; for a blend, its neighbour's."
+    )
+    start_acceleration: Acceleration | None = key("Likewise.")
+    start_jerk: Jerk | None = key("For a polynomial. Free if left out.")
+    end_velocity: Velocity | None = key("As start_velocity.")
+    end_acceleration: Acceleration | None = key("Likewise.")
+    end_jerk: Jerk | None = key("As start_jerk.")
 
     @model_validator(mode="after")
     def _has_end(self) -> Self:
@@ -96,15 +100,15 @@ class EcamTable(Programmed):
 
 
 class SplinePoint(Table):
-    at: Angle = key("Cam angle.", ...)
+    at: Place = key("Cam angle.", ...)
     position: Travel | None = key("Position there.")
-    velocity: Rate | None = key("Per radian.")
-    acceleration: Rate | None = key("Per radian squared.")
+    velocity: Velocity | None = key("Per radian.")
+    acceleration: Acceleration | None = key("Per radian squared.")
 
 
 class SplineDwell(Table):
-    start: Angle = key("Cam angle at which it starts.", ..., alias="from")
-    to: Angle = key("Cam angle at which it ends. It may pass through 0.", ...)
+    start: Place = key("Cam angle at which it starts.", ..., alias="from")
+    to: Place = key("Cam angle at which it ends. It may pass through 0.", ...)
     position: Travel = key("Position held.", ...)
 
 
@@ -115,7 +119,7 @@ class SplineTable(Table):
         "3 to 7. Dwells and a diameter need an odd one.", 5
     )
     spans: Count = key("Equal spans.", 30)
-    knots: list[Angle] | None = key("Cam angles, in place of spans.")
+    knots: list[Place] | None = key("Cam angles, in place of spans.")
     minimize: Annotated[Literal["acceleration", "jerk", "max-curvature-radius"], Choice()] = key(
         "The peak to make least.", "acceleration"
     )
@@ -130,6 +134,13 @@ class SplineTable(Table):
     )
     dwells: list[SplineDwell] = key("Exact dwells.", [], max_length=MAX_SEGMENTS)
     points: list[SplinePoint] = key("Conditions at single angles.", [], max_length=1000)
+
+    @property
+    def is_shaped(self) -> bool:
+        """Whether it has conditions on the shape of the cam for a sliding flat follower."""
+        return bool(
+            self.perimeter or self.convex or self.min_curvature_radius or self.minimize == "max-curvature-radius"
+        )
 
     @model_validator(mode="after")
     def _one_grid(self) -> Self:

@@ -32,24 +32,34 @@ class Context(NamedTuple):
 
     unit: float  # millimetres
     pivoted: bool  # the positions that it states are degrees
+    run: float | None = None  # the length of a linear cam, which counts as one turn
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """Reads a number within a range, or one of some `words`. A `travel` is in the follower's unit: length or angle."""
+    """Reads a number within a range, or one of some `words`.
 
-    kind: Literal["length", "feed", "angle", "speed", "time", "plain", "travel"] = "plain"
+    A `travel` is in the follower's unit: length or angle; `per` makes it that derivative. A `place` is a cam angle.
+    On a linear cam, places are typed as lengths and derivatives per length, and both are read as if it turned.
+    """
+
+    kind: Literal["length", "feed", "angle", "speed", "time", "plain", "travel", "place"] = "plain"
     low: float = -1e9
     high: float = 1e9
     whole: bool = False
     words: tuple[str, ...] = ()
+    per: int = 0
 
     def read(self, value: Any, context: Context) -> Any:
         if isinstance(value, str) and value.strip().lower() in self.words:
             return value.strip().lower()
         kind = ("angle" if context.pivoted else "length") if self.kind == "travel" else self.kind
+        scale = (context.run / context.unit / math.tau) ** self.per if context.run else 1.0
+        if kind == "place":
+            kind, scale = ("length", 360 / context.run) if context.run else ("angle", 1.0)
         unit = context.unit if kind in ("length", "feed") else 1.0
-        number = self._typed(value, _SUFFIXES[kind], unit)
+        number, unit = self._typed(value, _SUFFIXES[kind], unit) * scale, unit * scale
+        number = round(number, 10) if self.kind == "place" and context.run else number
         if not math.isfinite(number):
             raise ValueError(f"is {value}, which is no finite number. Give a number.")
         if self.whole and number != int(number):
@@ -135,7 +145,10 @@ Tolerance = Annotated[float, Quantity("length", 1e-15, 1)]  # what cannot be rea
 Feed = Annotated[float, Quantity("feed", 0.01, 1e6)]
 Angle = Annotated[float, Quantity("angle", -7200, 7200)]
 Travel = Annotated[float, Quantity("travel", -LARGEST, LARGEST)]
-Rate = Annotated[float, Quantity("travel", -1e7, 1e7)]
+Place = Annotated[float, Quantity("place", -7200, 7200)]
+Velocity = Annotated[float, Quantity("travel", -1e7, 1e7, per=1)]
+Acceleration = Annotated[float, Quantity("travel", -1e7, 1e7, per=2)]
+Jerk = Annotated[float, Quantity("travel", -1e7, 1e7, per=3)]
 Speed = Annotated[float, Quantity("speed", 1e-3, 1e6)]
 Number = Annotated[float, Quantity()]
 Amount = Annotated[float, Quantity(low=0)]

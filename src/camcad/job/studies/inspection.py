@@ -58,7 +58,8 @@ def inspect_part(
             design.cam
             and drive
             and role in ("", "conjugate")
-            and wall.layer == (Layer.GROOVE if plate.groove else Layer.OUTLINE)
+            and drive.mount.spin
+            and wall.layer == (Layer.GROOVE if plate.groove else Layer.OUTLINE if drive.mount.side > 0 else Layer.BORE)
         ):
             lift = _lift_errors(
                 replace(design.cam, drive=drive), wall, error, design.cam.facing(is_conjugate=bool(role))
@@ -123,12 +124,13 @@ def _lift_errors(cam: CamDesign, wall: Feature, error: WallError, side: complex)
     """At each degree, from the error at the contact, with size and form both in it."""
     drive, angles = cam.drive, np.arange(361.0)
     point, normal, travel = (drive.cycle.sample(lambda *at: drive.contact(*at)[k], angles) for k in range(3))  # noqa: B023
+    is_opposite = wall.is_hole and drive.mount.side > 0  # a groove's outer flank
     on_cam = (
-        side * (point + 2 * drive.mount.radius * normal * wall.is_hole) * np.exp(-1j * drive.sense * np.radians(angles))
+        side * (point + 2 * drive.mount.radius * normal * is_opposite) * np.exp(-1j * drive.sense * np.radians(angles))
     )
     smooth = error.errors - error.smoothed()[1]
     at_contact = np.interp(np.angle(on_cam), np.angle(error.feet), smooth, period=math.tau)
-    return cam.travel(wall.air * at_contact / (travel / normal).real)
+    return cam.travel((-1 if is_opposite else 1) * at_contact / (travel / normal).real)
 
 
 def _view(result: dict[str, Any], error: WallError, gauge: Gauge, plots: list[Plot], warnings: list[str]) -> View:

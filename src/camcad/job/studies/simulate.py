@@ -47,6 +47,8 @@ def run_follower(
         job = source.job
         if job.cam is None:
             raise JobError("only a [cam] has a follower to run. Use `camcad check` on this job.")
+        if job.cam.type in ("linear", "barrel"):
+            raise JobError(f"the follower cannot be run on a {job.cam.type} cam. Use `camcad verify` on its files.")
         unit = MILLIMETRES[job.units]
         if (
             not all(abs(value * unit) <= LARGEST for value in (roller_radius or 0, *off_centre))
@@ -62,14 +64,13 @@ def run_follower(
         if role and not (role == "conjugate" and cam.conjugate):
             raise JobError(f"the {role} has no follower to run. Leave the part out.")
         drive = cam.conjugate if role and cam.conjugate else cam.drive
-        contour = plate.groove.inner if plate.groove else plate.outline
+        contour = wanted = _flank(plate, drive.mount)
         if plate.groove:
             warnings.append("The roller was run on the groove's inner flank; half the clearance shows as error.")
         axis = complex(*off_centre) * unit
         if file:
-            contour, seen = _contour_in(file, plate, job.units, axis, looking, kernel)
+            contour, seen = _contour_in(file, plate, wanted, job.units, axis, looking, kernel)
             warnings += seen.part.warnings if seen.drawing else seen.notes
-            wanted = plate.groove.inner if plate.groove else plate.outline
             if (off := float(np.abs(wanted.distance(samples(contour.pieces))).max())) > _FAR + 2 * abs(axis) * (
                 abs(axis) < 1
             ):
@@ -89,6 +90,12 @@ def run_follower(
         }
 
 
+def _flank(plate: Plate, mount: Mount) -> Contour:
+    if plate.bore and mount.side < 0:
+        return plate.bore
+    return plate.groove.inner if plate.groove else plate.outline
+
+
 def _with_roller(mount: Mount, radius: float) -> Mount:
     if not isinstance(mount, SlidingPoint | SwingingPoint):
         raise JobError("a flat follower has no roller to change. Leave the roller's radius out.")
@@ -96,13 +103,14 @@ def _with_roller(mount: Mount, radius: float) -> Mount:
 
 
 def _contour_in(
-    file: Path, plate: Plate, units: Units, axis: complex, looking: Looking, kernel: Executor | None
+    file: Path, plate: Plate, wanted: Contour, units: Units, axis: complex, looking: Looking, kernel: Executor | None
 ) -> tuple[Contour, Sighting]:
     """The one that the follower runs on, about this `axis` of the drawing."""
-    kind, wanted = kind_of(file), plate.groove.inner if plate.groove else plate.outline
+    kind = kind_of(file)
     if kind == "gcode":
         raise JobError(f"{file.name} is no DXF or STEP file. Give one of those; for a program, use `camcad verify`.")
     chains = [chain for chain in plate.plan if not plate.groove or chain.layer == Layer.GROOVE]
+    chains = [chain for chain in chains if wanted is not plate.bore or chain.layer == Layer.BORE]
     chains = [chain for chain in chains if chain.layer != Layer.SHANK] if kind == "step" else chains
     seen = sighted(file, kind, wanted, chains, units, looking, kernel)
     seen = seen.moved(Move(centre=axis)) if axis else seen

@@ -71,11 +71,11 @@ def plan_run(lap: Lap, stages: Sequence[Stage], phase: float, settings: GrindSet
     for _ in range(40):
         dx, dc = np.diff(x), np.diff(c)
         minutes = dc / pace.smooth_speeds(dx, dc, pace.caps(dx, dc, seconds)) / 60
-        if not is_too_slow(x + 0j, minutes, precision.least_feed).any():
+        if not is_too_slow(x[:, None], minutes, precision.least_feed).any():
             break
-        require_size(len(x) + 2 * np.abs(dx)[is_too_slow(x + 0j, minutes, precision.least_feed)].sum() / step)
-        linear, c, owner = in_bursts(x + 0j, c, minutes, precision.least_feed, step, precision.angle_step)
-        x, seconds, stage = linear.real, 60 * (minutes / dc)[owner] * np.diff(c), stage[owner]
+        require_size(len(x) + 2 * np.abs(dx)[is_too_slow(x[:, None], minutes, precision.least_feed)].sum() / step)
+        linear, c, owner = in_bursts(x[:, None], c, minutes, precision.least_feed, step, precision.angle_step)
+        x, seconds, stage = linear[:, 0], 60 * (minutes / dc)[owner] * np.diff(c), stage[owner]
     else:
         raise DesignError(
             "grind: X would move more slowly than this controller's least feed. "

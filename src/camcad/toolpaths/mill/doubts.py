@@ -33,7 +33,8 @@ def doubts(milling: Milling, targets: Sequence[Target]) -> Iterator[str]:
     for tool in milling.settings.tools:
         own = [each for each in targets if tool in each.cutters or (each.drilling and each.drilling.tool is tool)]
         if own:
-            yield from _of_tool(tool, own)
+            depths = (x.drilling.top - x.drilling.tip if x.drilling and tool.rise else x.top - x.floor for x in own)
+            yield from tool_doubts(tool, max(depths))
         elif tool.type != "chamfer":
             yield f"T{tool.number} has no work that suits its size, and is not used."
         elif bare := [each.name for each in targets if chamfer_paths(milling, each, tool) is None]:
@@ -69,7 +70,9 @@ def _of_walls(milling: Milling, targets: Sequence[Target]) -> Iterator[str]:
 
 
 def _of_holding(milling: Milling) -> Iterator[str]:
-    if not (milling.settings.tabs or milling.is_held):
+    if milling.plate.is_bar and not milling.is_held:
+        yield "The outline is cut all round, so no vice can hold it. Give [[holes]] and bolt_down, or mill.clamps."
+    elif not (milling.settings.tabs or milling.is_held):
         yield (
             "The outline is cut through with no tabs, which frees the part. Set mill.tabs; or say how the part itself "
             "is held, by a [shank], a clamp or bolt_down."
@@ -80,7 +83,7 @@ def _of_holding(milling: Milling) -> Iterator[str]:
         yield f"The cutter opens the frame of stock that holds the part. To keep it closed, use {remedy}."
 
 
-def _of_tool(tool: Tool, targets: Sequence[Target]) -> Iterator[str]:
+def tool_doubts(tool: Tool, depth: float) -> Iterator[str]:
     called, per_turn = f"T{tool.number}", tool.feed / tool.spindle
     most, fewest = (2, 2) if tool.type == "drill" else (_MOST_FLUTES, _FEWEST_FLUTES)
     advances = f"{called} advances {length_text(per_turn)} a turn"
@@ -91,7 +94,6 @@ def _of_tool(tool: Tool, targets: Sequence[Target]) -> Iterator[str]:
         )
     if per_turn < _THINNEST_CHIP * tool.diameter * (tool.flutes or fewest):
         yield f"{advances}, a chip load so low that it rubs. Check feed and spindle."
-    depth = max(x.drilling.top - x.drilling.tip if x.drilling and tool.rise else x.top - x.floor for x in targets)
     usual = default_step_down(tool.diameter, tool.step_over)
     if tool.type == "end-mill" and min(tool.step_down, depth) > _DEEPEST * usual:
         yield (

@@ -15,9 +15,8 @@ from camcad.units import length_text
 def facts_of(layout: Layout, operations: Sequence[Operation], precision: Precision) -> tuple[Fact, ...]:
     milling, settings = layout.milling, layout.milling.settings
     face = f"Z0 on the top face{' of the boss' * bool(milling.plate.boss)}"
-    facts = (
-        [*_of_lathe(settings.axis, face, precision)] if settings.axis else [Fact("Zero", f"X0 Y0 on the axis, {face}")]
-    )
+    zero = "at the lower left corner of the part" if milling.plate.is_bar else "on the axis"
+    facts = [*_of_lathe(settings.axis, face, precision)] if settings.axis else [Fact("Zero", f"X0 Y0 {zero}, {face}")]
     for tool in dict.fromkeys(each.tool for each in operations if each.tool):
         own = [each for each in operations if each.tool is tool]
         facts.append(Fact("Tool", _described(tool, -min(map(lowest, own)))))
@@ -37,6 +36,11 @@ def facts_of(layout: Layout, operations: Sequence[Operation], precision: Precisi
     if milling.plate.outline_taper and Layer.OUTLINE in settings.cut:
         facts.append(Fact("Taper", f"cut by levels, which leave steps of up to {length_text(settings.scallop)}"))
     facts += [Fact("Corrected", text) for text in settings.corrections]
+    if (slot := milling.plate.slot) and Layer.GROOVE in settings.cut:
+        beyond = -slot.whole.least(lambda frame: frame.point.real).value
+        facts.append(
+            Fact("Groove", f"the cut runs on {length_text(beyond)} past each end of the part. Leave room there")
+        )
     if skipped := left_out(milling):
         facts.append(Fact("Left out", ", ".join(skipped)))
     return tuple(facts)
@@ -68,7 +72,9 @@ def _blank(milling: Milling) -> str:
     if kind == "round":
         text = f"round, diameter {length_text(size)}"
     elif kind == "plate":
-        text = f"plate, {length_text(size[0])} along X by {length_text(size[1])} along Y, about the axis"
+        text = f"plate, {length_text(size[0])} along X by {length_text(size[1])} along Y, about "
+        middle = milling.plate.middle
+        text += f"X {length_text(middle.real)}, Y {length_text(middle.imag)}" if middle else "the axis"
     elif kind == "sheet":
         text = f"plate that reaches {length_text(milling.frame_width)} or more beyond the outline"
     else:

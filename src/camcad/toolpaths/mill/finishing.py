@@ -16,7 +16,14 @@ from camcad.toolpaths.mill.compensation import Compensated
 from camcad.toolpaths.mill.cutter import Cutter
 from camcad.toolpaths.mill.field import Field
 from camcad.toolpaths.mill.leads import lead
-from camcad.toolpaths.mill.load import MOST_FEED, allowed_engagement, finishing_limit, roughing_feed, slot_depth
+from camcad.toolpaths.mill.load import (
+    MOST_FEED,
+    allowed_engagement,
+    finishing_depth,
+    finishing_limit,
+    roughing_feed,
+    slot_depth,
+)
 from camcad.toolpaths.mill.passes import MOST_SWEEP, Pass, fitted, length_of, per_segment, sampled, stretch
 from camcad.toolpaths.mill.reach import Reach
 from camcad.toolpaths.mill.shallow import spiral_down, to_and_fro
@@ -26,7 +33,6 @@ from camcad.toolpaths.mill.targets import Target
 from camcad.toolpaths.moves import SplineCut
 
 _OVERLAP = 0.5  # of the cutter's radius
-_FLUTES = 4  # diameters, unless the job says
 
 
 class Wall(NamedTuple):
@@ -97,7 +103,7 @@ def finish(cutter: Cutter, wall: Wall) -> None:
     stocks = [slab.stock(tool.radius) for slab in slabs]
     overlap = overlap_of(ring, tool)
     before, after = lead(cutter, target, ring, stocks, 0), lead(cutter, target, overlap, stocks, 1)
-    levels = cutter.levels(target.top, target.floor, tool.flute_length or _FLUTES * tool.diameter)
+    levels = cutter.levels(target.top, target.floor, finishing_depth(tool))
     depth = target.top - levels[0]
 
     def widths(way: Pass) -> Reals:

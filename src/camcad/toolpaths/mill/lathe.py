@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from camcad.errors import DesignError
+from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.jet import Indices, Points, Reals
 from camcad.geometry.primitives import Arc
 from camcad.geometry.search import split
@@ -166,10 +167,10 @@ class _Lathe:
         minutes = np.maximum(np.diff(np.interp(places[kept], old, totals)), turns / 360 / self._axis.max_rpm).clip(
             least
         )
-        linear, c, owner = in_bursts(linear, c, minutes, precision.least_feed, step, precision.angle_step)
+        linear, c, owner = in_bursts(xy_rows(linear), c, minutes, precision.least_feed, step, precision.angle_step)
         shares = np.where(turns[owner] > 0, np.abs(np.diff(c)) / turns[owner].clip(1e-9), 1)
         rows = zip(linear[1:].tolist(), c[1:].tolist(), (minutes[owner] * shares).clip(least).tolist(), strict=True)
-        yield from (Turn(place.real, angle, time, place.imag) for place, angle, time in rows)
+        yield from (Turn(x, angle, time, z) for (x, z), angle, time in rows)
         self._c = float(c[-1])
 
 

@@ -68,8 +68,8 @@ def lay_out(milling: Milling, *, insists_on_holes: bool = False) -> Layout:
         tabs = place_tabs(outline.reaches[0], settings.tabs, berth, outline.allowance, -milling.depth)
     elif outline and milling.is_framed and not milling.is_held:
         raise DesignError(
-            "mill: the slot would free the part before it is finished. Keep the tabs, set bolt_down = true, "
-            "or put a clamp on the part."
+            "mill: the slot would free the part before it is finished. "
+            f"{'Set' if milling.plate.is_bar else 'Keep the tabs, set'} bolt_down = true, or put a clamp on the part."
         )
     if settings.bolt_down and not (milling.plate.bore or milling.plate.holes):
         raise DesignError("mill: the part has no bore and no holes to be bolted down by. Remove bolt_down.")
@@ -84,14 +84,14 @@ def _check_blank(milling: Milling) -> None:
             f"Use stock_diameter ≥ {at_least(2 * plate.outline.max_radius)}."
         )
     if settings.stock_size:
-        outline = plate.outline
+        outline, middle = plate.outline, plate.middle
         needs = [
-            2 * outline.greatest(lambda frame: np.abs(frame.point.real)).value,
-            2 * outline.greatest(lambda frame: np.abs(frame.point.imag)).value,
+            2 * outline.greatest(lambda frame: np.abs((frame.point - middle).real)).value,
+            2 * outline.greatest(lambda frame: np.abs((frame.point - middle).imag)).value,
         ]
         if any(size < least - 1e-9 for size, least in zip(settings.stock_size, needs, strict=True)):
             raise DesignError(
-                "mill: the plate lies about the axis, and does not hold the part. "
+                f"mill: the plate{'' if plate.is_bar else ' lies about the axis, and'} does not hold the part. "
                 f"Use a stock_size of at least [{at_least(needs[0])}, {at_least(needs[1])}]."
             )
     if settings.pre_bore and plate.bore and settings.pre_bore > 2 * plate.bore.min_radius + 1e-9:
@@ -127,9 +127,9 @@ def _check_passes(milling: Milling) -> None:
     plate, settings, tool = milling.plate, milling.settings, milling.settings.end_mills[0]
     across = 0.0 if milling.is_framed else settings.stock_diameter or math.hypot(*settings.stock_size or ())
     widths = [
-        across / 2 - plate.outline.min_radius if Layer.OUTLINE in settings.cut else 0,
+        across / 2 - max(plate.outline.min_radius, plate.middle.real) if Layer.OUTLINE in settings.cut else 0,
         plate.bore.min_radius if plate.bore and Layer.BORE in settings.cut else 0,
-        plate.groove.width if plate.groove and Layer.GROOVE in settings.cut else 0,
+        plate.channel.width if plate.channel and Layer.GROOVE in settings.cut else 0,
     ]
     rings = 1 + sum(max(width, 0) for width in widths) / min(tool.step_over, tool.radius)
     passes = math.ceil(rings) * math.ceil(milling.depth / min(each.step_down for each in settings.end_mills))

@@ -9,6 +9,7 @@ _FINISHING = 0.8  # lower, since a thin cut's width is less sure
 _CHIP = 1.1  # times the job's thickest chip
 MOST_FEED = 2.0  # times the job's feed
 _SHALLOW = 0.4  # of the step-down: the most that a cut at full width takes
+_FLUTES = 4  # diameters, unless the job says
 _STEERED, _ALLOWED = math.radians(8), math.radians(14)  # above the job's engagement; the limit is 20°
 _WIDEST = math.radians(110)  # beyond it a cutter no longer follows the stock's edge
 
@@ -42,6 +43,10 @@ def linking_feed(tool: Tool, width: float, depth: float) -> float:
 
 def finishing_limit(tool: Tool, width: float, depth: float) -> float:
     return _round(tool, _FINISHING * tool.removal_rate / max(width * depth, 1e-12))
+
+
+def finishing_depth(tool: Tool) -> float:
+    return tool.flute_length or _FLUTES * tool.diameter
 
 
 def slot_depth(tool: Tool) -> float:

@@ -65,8 +65,8 @@ def left_text(unreached: tuple[tuple[float, complex], ...]) -> str:
 
 def largest_radius(plate: Plate, wall: Feature) -> float:
     """Of a cutter that follows every smooth part of the wall."""
-    if wall.layer == Layer.GROOVE and plate.groove:
-        return plate.groove.width / 2
+    if wall.layer == Layer.GROOVE and plate.channel:
+        return plate.channel.width / 2
     if wall.is_hole:
         return min(wall.contour.min_convex_radius or math.inf, incircle(wall.contour)[1] - LEAST_PATH)
     return wall.contour.min_concave_radius or math.inf

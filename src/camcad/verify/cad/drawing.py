@@ -28,6 +28,7 @@ class Drawing:
     hidden: set[str] = field(default_factory=set)  # the layers that are frozen or off
     aids: set[Curve] = field(default_factory=set)  # dashed curves, such as centre lines
     fault_layers: dict[str, str] = field(default_factory=dict)  # of the faults that one entity has
+    caution: str = ""  # the words that mark it as a drawing aid
 
     def steps(self, layers: Sequence[str]) -> list[str]:
         """The fault, if curves of these layers meet in plan but not in space."""

@@ -59,6 +59,9 @@ def read_dxf(path: Path, units: Units, scale: float | None = None) -> Drawing:
     drawing.scale, drawing.hidden = scale or _UNITS.get(declared, MILLIMETRES[units]), hidden
     for entity, layer in entities:
         kind = entity.dxftype()
+        if (kind, layer) == ("TEXT", "CAUTION"):
+            drawing.caution = entity.dxf.text
+            continue
         if kind in _ANNOTATIONS:
             notes[kind] += 1
             continue

@@ -46,6 +46,19 @@ class Patch:
         ]
         return np.stack(np.meshgrid(*steps, indexing="ij"), axis=-1)
 
+    def distance(self, points: Reals) -> Reals:
+        """Of a true point of the face from each, found by Gauss and Newton. So it is never too small."""
+        from scipy.spatial import KDTree
+
+        grid = self.grid.reshape(-1, 2)
+        uv = grid[KDTree(self(grid)).query(points)[1]]
+        for _ in range(6):
+            rows, here = self._homogeneous(uv), self(uv)
+            rates = (self._homogeneous(uv, nu=order) for order in ((1, 0), (0, 1)))
+            slopes = np.stack([(rate[:, :3] - here * rate[:, 3:]) / rows[:, 3:] for rate in rates], axis=-1)
+            uv = (uv + (np.linalg.pinv(slopes) @ (points - here)[..., None])[..., 0]).clip(grid[0], grid[-1])
+        return np.where(self.holds(uv), np.linalg.norm(self(uv) - points, axis=1), np.inf)
+
     def holds(self, uv: Reals) -> Flags:
         if self.borders is None:
             return np.ones(len(uv), bool)

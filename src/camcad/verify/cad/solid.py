@@ -11,7 +11,8 @@ from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Points, Reals
 from camcad.units import length_text
 from camcad.verify.cad.patch import Patch, farthest
-from camcad.verify.measure import CurveSet, Measurement, compare, curve_set, near
+from camcad.verify.cad.spatial import measure_covering, place_text, points_of_levels, points_of_mesh
+from camcad.verify.measure import CurveSet, Measurement, compare, curve_set
 from camcad.verify.segments import Segments
 
 _QUADRATURE = 1e-6  # the share of a volume that integrating it may cost
@@ -38,6 +39,7 @@ class Solid:
     points: Reals | None = None  # further ones that must lie on the surface, in rows of x, y and z
     gap: float = 0.0  # the widest between an edge's end and its vertex
     sections: list[Section] = field(default_factory=list)
+    triangles: Reals | None = None  # of a mesh, as rows of three corners
 
     def moved(
         self, move: Callable[[Points], Points], curves: Callable[[Any], Any], scale: float, lift: float = 0.0
@@ -56,6 +58,7 @@ class Solid:
             volume=self.volume * scale**3,
             area=self.area * scale**2,
             points=None if self.points is None else rows(self.points),
+            triangles=None if self.triangles is None else rows(self.triangles),
             sections=[
                 Section(scale * low + lift, scale * high + lift, curves(own)) for low, high, own in self.sections
             ],
@@ -78,15 +81,27 @@ def measure_solids(
         solid = solid.moved(np.asarray, lambda curves: curves, 1.0, -z) if z else solid
         result.faults += solid.faults
         if solid.area:
-            _measure_edges(solid, body, result, tolerance)
+            if body.faces.tracks:
+                measure_covering(body, solid.levels, solid.patches, solid.triangles, result, tolerance)
+                solid = _as_points(solid)
+            else:
+                _measure_edges(solid, body, result, tolerance)
             _measure_faces(solid, body, result, tolerance)
             result.record(solid.gap, "between the end of an edge and its vertex")
     return result
 
 
+def _as_points(solid: Solid) -> Solid:
+    """With all that is level among its points. In a mesh, a flank that is nearly level may round to that."""
+    if solid.triangles is not None:
+        return replace(solid, points=points_of_mesh(solid.triangles), floors=[])
+    assert solid.points is not None
+    return replace(solid, points=np.concatenate([solid.points, points_of_levels(solid.levels)]))
+
+
 def _measure_edges(solid: Solid, body: Body, result: Measurement, tolerance: float) -> None:
     """Both ways, at every height where the body has a flat. Where one wall runs on into another, no edge is needed."""
-    walls, flats = body.faces
+    walls, flats, *_ = body.faces
     for z in sorted({flat.z for flat in flats}):
         height, place = (
             min(solid.levels, key=lambda found: abs(found - z), default=np.inf),
@@ -110,14 +125,14 @@ def _measure_edges(solid: Solid, body: Body, result: Measurement, tolerance: flo
 
 
 def _measure_faces(solid: Solid, body: Body, result: Measurement, tolerance: float) -> None:
-    heights = np.array([flat.z for flat in body.faces.flats])
+    heights = np.array([*(flat.z for flat in body.faces.flats), *(z for x in body.faces.tracks for z in x.levels)])
     for floor in sorted({round(z, 6) for z in solid.floors if np.abs(heights - z).min() > tolerance})[:3]:
         result.faults.append(f"it has a level face at z = {length_text(floor)}, where the part has none.")
     found = [farthest(solid.patches, body)] if solid.patches else []
     if solid.points is not None:
         off = body.distance(solid.points[:, 0] + 1j * solid.points[:, 1], solid.points[:, 2])
         found.append((float(off.max()), solid.points[off.argmax()]))
-    for distance, (x, y, z) in found:
-        result.record(distance, f"on a face {near(complex(x, y))}, z = {length_text(z)}")
+    for distance, point in found:
+        result.record(distance, f"on a face {place_text(point)}")
     if not abs(solid.volume - body.volume) <= tolerance * solid.area + _QUADRATURE * body.volume:
         result.faults.append(f"its volume is {100 * (solid.volume / body.volume - 1):+.3g} % off the part's.")

@@ -33,4 +33,4 @@ def read_stl(path: Path, units: Units) -> list[Solid]:
     levels = {float(height): edges[z[level] == height] for height in np.unique(z[level])}
     area = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).sum() / 2
     floors, volume = np.unique(z[~side]).tolist(), np.linalg.det(corners).sum() / 6
-    return [Solid(levels, [], floors, float(volume), float(area), points=corners[side].mean(axis=1))]
+    return [Solid(levels, [], floors, float(volume), float(area), points=corners[side].mean(axis=1), triangles=corners)]

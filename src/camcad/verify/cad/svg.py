@@ -16,22 +16,26 @@ _ROUND = 1e-9  # the share by which an arc's two radii may differ
 
 def read_svg(path: Path, units: Units) -> Drawing:
     """At the size it would print."""
-    from svgelements import SVG, Length, Matrix, Point
+    from svgelements import SVG, Length, Matrix, Point, Text
 
     root = SVG.parse(str(path), ppi=25.4, reify=False, on_error="raise")
     unit = root.values["attributes"]["width"][-2:]
     # The library's own millimetre has six digits only, so it is divided out again.
     millimetre = Length(f"1{unit}").value(ppi=25.4) / {"mm": 1.0, "in": 25.4}[unit]
     axis = Point(0, 0) * Matrix(root.viewbox_transform)
-    return _layers(root, complex(axis), 1 / millimetre)
+    drawing = _layers(root, complex(axis), 1 / millimetre)
+    drawing.caution = " ".join(each.text for each in root.elements() if isinstance(each, Text))
+    return drawing
 
 
 def read_report(path: Path, units: Units) -> Drawing:
     """The drawing of the first part in a report, which is in millimetres."""
     from svgelements import SVG
 
-    found = re.search(r'<svg id="exact".*?</svg>', path.read_text("utf-8"), re.DOTALL)
-    return _layers(SVG.parse(io.StringIO(found[0]), reify=False, on_error="raise"), 0, 1) if found else Drawing({})
+    found = re.search(r'<svg id="exact".*?</svg>', page := path.read_text("utf-8"), re.DOTALL)
+    drawing = _layers(SVG.parse(io.StringIO(found[0]), reify=False, on_error="raise"), 0, 1) if found else Drawing({})
+    drawing.caution = "".join(re.findall(r'<p class="note caution">(.*?)</p>', page))
+    return drawing
 
 
 def _layers(root: Any, axis: complex, scale: float) -> Drawing:

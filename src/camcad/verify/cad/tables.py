@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from camcad.figures import Figure
+from camcad.figures import Figure, text
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Indices, Reals
 from camcad.geometry.search import highest
@@ -53,16 +53,18 @@ def read_columns(path: Path, units: Units) -> list[Reals]:
 
 
 def measure_motion(
-    found: list[Reals], true: Callable[[Reals], Mapping[str, Figure]], steps: int, scale: float
+    found: list[Reals], true: Callable[[Reals], Mapping[str, Figure]], steps: int, scale: float, whole: Figure
 ) -> Measurement:
-    """The angles, and the columns that `true` gives for them. Positions come first, and `scale` makes them millimetres.
+    """The places up to `whole`, which is a turn, and the columns that `true` gives for their angles.
 
-    Every row must lie on the motion. Between them, a drive that interpolates linearly departs from it.
+    Positions come first, and `scale` makes them millimetres. Every row must lie on the motion.
+    Between them, a drive that interpolates linearly departs from it.
     """
     result, angles = Measurement(), np.linspace(0, 360, steps + 1)
-    columns = true(angles)
-    if len(found) != 1 + len(columns) or len(found[0]) != len(angles) or not np.abs(found[0] - angles).max() <= _DIGIT:
-        result.faults.append(f"it does not have its {1 + len(columns)} columns for every {360 / steps:g}° up to 360°.")
+    columns, places = true(angles), np.linspace(0, whole.value, steps + 1)
+    if len(found) != 1 + len(columns) or len(found[0]) != len(angles) or not np.abs(found[0] - places).max() <= _DIGIT:
+        step = text(Figure(whole.value / steps, whole.unit))
+        result.faults.append(f"it does not have its {1 + len(columns)} columns for every {step} up to {text(whole)}.")
         return result
     (first, position), *others = columns.items()
     result.record(float(np.abs(found[1] - position.value).max()) * scale, f"in its {first} column")
@@ -70,7 +72,7 @@ def measure_motion(
         is_empty = ~(np.abs(column.value) < _UNBOUNDED)
         wrong = np.where(is_empty, ~np.isnan(cells), ~np.isclose(cells, column.value, rtol=1e-9, atol=_DIGIT))
         if wrong.any():
-            result.faults.append(f"its {name} column is wrong at {angles[wrong.argmax()]:g}°.")
+            result.faults.append(f"its {name} column is wrong at {text(Figure(places[wrong.argmax()], whole.unit))}.")
     between = np.linspace(0, 360, 16 * steps + 1)
     error = np.abs(np.interp(between, angles, found[1]) - true(between)[first].value).max()
     result.facts["linear_interpolation_error"] = Figure(float(error), position.unit)

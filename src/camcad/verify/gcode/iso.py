@@ -88,7 +88,7 @@ class IsoReader:
             machine.miscellaneous(code)
 
     def _words(self, line: str) -> Words:
-        return split_words(line, self.machine.dialect)
+        return split_words(line, self.machine.dialect, self.machine.rotary)
 
     def _set_modes(self, words: Words) -> float | None:
         """Returns the code that holds for this block only."""
@@ -186,7 +186,9 @@ class IsoReader:
         machine, dialect = self.machine, self.machine.dialect
         doubtful = words.pointless & set("XYZCIJR" + "F" * (machine.inverse_time or dialect.name.startswith("haas")))
         if dialect.needs_point and doubtful:
-            raise BlockError(f"{min(doubtful)} has no decimal point, so it may count thousandths")
+            raise BlockError(
+                f"{min(doubtful).replace('C', machine.rotary)} has no decimal point, so it may count thousandths"
+            )
         machine.feed = words.values.get("F", 0.0 if machine.inverse_time else machine.feed)
         if machine.inverse_time and machine.feed > dialect.most_inverse_time:
             raise BlockError(f"F is above the controller's largest, {dialect.most_inverse_time:g}")
@@ -210,15 +212,18 @@ class IsoReader:
             return now
         value, how = words.values["C"], words.how.get("C")
         if abs(value) > machine.dialect.largest_angle:
-            machine.warn('C passes eight digits, which older controls refuse. Set c_mode = "incremental".')
+            machine.warn(
+                f"{machine.rotary} passes eight digits, which older controls refuse. "
+                f'Set {machine.rotary.lower()}_mode = "incremental".'
+            )
         if self._is_increment(words, "C"):
             if math.isnan(now):
-                raise BlockError("it moves C by an increment before C is known")
+                raise BlockError(f"it moves {machine.rotary} by an increment before {machine.rotary} is known")
             return now + value
         if not machine.wrapped and how not in ("ACP", "ACN"):
             return value
         if abs(value) >= 360:
-            raise BlockError("a wrapped C must be below 360")
+            raise BlockError(f"a wrapped {machine.rotary} must be below 360")
         if machine.dialect.name == "linuxcnc":  # the sign chooses the way round
             how, value = "ACP" if math.copysign(1, value) > 0 else "ACN", abs(value)
         if math.isnan(now):
@@ -278,7 +283,7 @@ class IsoReader:
     def _arc(self, words: Words, xy: complex, z: float, *, ccw: bool) -> None:
         machine, values = self.machine, words.values
         if "C" in values:
-            raise BlockError("an arc with a move of C is not understood")
+            raise BlockError(f"an arc with a move of {machine.rotary} is not understood")
         if (radius := values.get("R", values.get("CR"))) is not None:
             centre = machine.centre_by_radius(xy, radius * machine.scale, ccw)
         else:

@@ -58,6 +58,8 @@ class Machine:
     wrapped: bool = False
     x_diameter: bool = False
     harmless: frozenset[str] = frozenset()  # M codes that the user's post vouches for
+    rotary: str = "C"  # the letter of the rotary axis, which is `c` here
+    top: float = 0.0  # the Z of the stock's top
 
     line: int = 0
     xy: complex = complex(math.nan, math.nan)
@@ -109,7 +111,7 @@ class Machine:
         if not rapid and self.spinning and not self.speed > 0:
             self.warn("The spindle is started with no speed set.")
         c = self.c if c is None else c
-        if z < 0 or self.z < 0:
+        if z < self.top or self.z < self.top:
             self._check_length()
         # With Z at home a feed only positions the tool. A grinder, which turns C, needs no Z to cut.
         rapid = rapid or (math.isnan(z) and math.isnan(c))
@@ -208,7 +210,7 @@ class Machine:
 
     def forget(self, axes: str) -> None:
         """After a move in machine coordinates, whose place on the part is not known. Z is taken to go up."""
-        if self.z < 0 and ("X" in axes or "Y" in axes):
+        if self.z < self.top and ("X" in axes or "Y" in axes):
             raise BlockError("it moves in machine coordinates while the tool is below the top face")
         if "Z" in axes:
             self.z = math.nan
@@ -224,7 +226,7 @@ class Machine:
         self.forget(axes)
 
     def change_tool(self, tool: int | str | None) -> None:
-        if self.z < 0:
+        if self.z < self.top:
             raise BlockError("it changes the tool while that is below the top face")
         if isinstance(tool, str):
             tool = self.tool_names.setdefault(tool, -1 - len(self.tool_names))

@@ -27,13 +27,15 @@ def read_program(
     c_axis_codes: Iterable[str] = (),
     driven_codes: Iterable[str] = (),
     probes: bool = False,
+    rotary: str = "C",
+    top: float = 0.0,
 ) -> Machine:
     """`units` hold until the program states its own. Each block that is not understood becomes a fault.
 
     Compensation uses the radius that `radii` gives for the tool in the spindle, or else `tool_radius`.
     """
     machine = Machine(DIALECTS[dialect], MILLIMETRES[units], wrapped, x_diameter, frozenset(map(str.upper, harmless)))
-    machine.probes = probes
+    machine.probes, machine.rotary, machine.top = probes, rotary, top
     reader: IsoReader | KlartextReader
     if machine.dialect.is_lathe:
         reader = LatheReader(machine, c_axis_codes, driven_codes)

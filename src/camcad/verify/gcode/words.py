@@ -60,7 +60,8 @@ def bounded(text: str) -> float:
     return float(text)
 
 
-def split_words(line: str, dialect: Dialect) -> Words:
+def split_words(line: str, dialect: Dialect, rotary: str = "C") -> Words:
+    """Whatever the letter of the `rotary` axis is, its word is returned as C."""
     if dialect.name == "grbl" and (found := _REAL_TIME.search(line)):
         raise BlockError(f"Grbl acts on {found[0]!r} at once, even in a comment")
     if dialect.name == "linuxcnc" and _ACTIVE.search(line):
@@ -82,9 +83,13 @@ def split_words(line: str, dialect: Dialect) -> Words:
         for letter, text in _WORD.findall(code):
             words.add(letter, text)
     _take_smoothing(words, dialect)
-    for letter in "AB" if "C" in dialect.letters else "":  # a fourth axis that stays at zero
-        if words.values.get(letter) == 0:
-            del words.values[letter]
+    for letter in "ABC".replace(rotary, "") if "C" in dialect.letters else "":  # an axis that stays at zero
+        if words.values.pop(letter, 0):
+            raise BlockError(f"the word {letter} is not understood")
+    if rotary in words.values:
+        words.values["C"] = words.values.pop(rotary)
+        words.how = {"C" if name == rotary else name: how for name, how in words.how.items()}
+        words.pointless = {"C" if name == rotary else name for name in words.pointless}
     for letter in words.values:
         if not (letter in dialect.letters if len(letter) == 1 else letter in ("CR", "PL", "TURN")):
             raise BlockError(f"the word {letter} is not understood")

@@ -40,6 +40,8 @@ def _to_clear(milling: Milling) -> Iterator[tuple[Any, float]]:
             yield _reached(inside, smallest, off_wall), floor
         elif wall.layer == Layer.GROOVE and wall.is_hole and milling.plate.groove:
             yield _reached(inside.difference(region(milling.plate.groove.inner)), smallest, off_wall), floor
+        elif wall.layer == Layer.GROOVE and milling.plate.slot:
+            yield _reached(inside, smallest, off_wall).intersection(outline), floor
         elif wall.layer == Layer.BOSS:
             yield outline.difference(grown(inside, off_wall)), floor
         elif wall.layer == Layer.OUTLINE and milling.blank.kind == "round" and not milling.is_framed:

@@ -66,8 +66,9 @@ def gouge(path: ToolPath, milling: Milling, result: Measurement) -> float:
             if feature.slope:  # an end mill meets a taper at its tip, and a chamfer cutter at the top
                 height = np.where(rises[index] > 0, feature.top, (z + plate.top).clip(feature.bottom, feature.top))
                 room = room - feature.air * feature.slope * height
+            crosses = plate.slot and feature.layer == Layer.GROOVE  # it adds to the air round the outline
             for row in (row for row, (_, present) in zip(nearest, slices, strict=True) if number in present):
-                np.copyto(row, room, where=np.abs(room) < np.abs(row))
+                np.copyto(row, room, where=room > row if crosses else np.abs(room) < np.abs(row))
         for room, (top, _) in zip(nearest, slices, strict=True):
             cone = np.where(rises[index] > 0, (top - z).clip(0) / np.maximum(rises[index], 1e-9), np.inf)
             deep = np.maximum(deep, np.minimum(np.minimum(radii[index], cone) - chamfers[index] - room, top - z))
@@ -117,7 +118,8 @@ def left_on_wall(path: ToolPath, milling: Milling, wall: Feature, ribs: Ribs | N
             left[by_tab] = np.min([segments.distance(points[by_tab]) - size for segments, size in over_tabs], axis=0)
         return left
 
-    curves = curve_set(wall.contour.pieces)
+    slot = milling.plate.slot if wall.layer == Layer.GROOVE else None
+    curves = curve_set(slot.lower + slot.upper if slot else wall.contour.pieces)
     most, point, values = curves.greatest(left)
     excess = most
     if most > tolerance:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from camcad.cams import faults
+from camcad.cams.barrel import BarrelMount
 from camcad.cams.drive import Drive
 from camcad.cams.follow import follow
 from camcad.cams.motions.cycle import Stretch, rate
@@ -13,25 +14,35 @@ from camcad.cams.mounts import FaceMount, PointMount, Swinging
 from camcad.deliver.report.shapes import RING
 from camcad.errors import DesignError
 from camcad.export.report import Plot, Scene, Shape, polyline
-from camcad.figures import Figure
+from camcad.figures import Figure, text
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Points, Reals
 from camcad.job.design.cams.result import CamDesign, Columns
+from camcad.job.design.cams.travelling import add_barrel, add_slider
 
 
-def column_plots(columns: dict[str, Figure]) -> list[Plot]:
-    return [
-        Plot(f"{name[0].upper()}{name[1:]} ({each.unit})", each.value, ("0°", "360°")) for name, each in columns.items()
-    ]
+def column_plots(columns: dict[str, Figure], ends: tuple[str, str] = ("0°", "360°")) -> list[Plot]:
+    return [Plot(f"{name[0].upper()}{name[1:]} ({each.unit})", each.value, ends) for name, each in columns.items()]
 
 
 def animate_cam(cam: CamDesign, scene: Scene, fault: DesignError | None) -> list[Plot]:
-    scene.input_name, scene.inputs, scene.turn = "Cam angle", np.arange(361.0), cam.drive.sense
-    _add_followers(scene, cam, scene.inputs)
-    _add_envelope(scene, cam, fault)
-    columns = cam.columns(scene.inputs)
+    angles, whole = np.arange(361.0), cam.travel.place(360)
+    scene.input_name, scene.inputs = "Cam angle", angles
+    if isinstance(cam.drive.mount, BarrelMount):
+        add_barrel(scene, cam.drive, fault)
+    elif cam.travel.run:
+        scene.input_name, scene.inputs, scene.input_unit = "x", angles * whole.value / 360, f" {whole.unit}"
+        add_slider(scene, cam.drive, angles)
+        _add_envelope(scene, cam, fault)
+    else:
+        scene.turn = cam.drive.sense
+        _add_followers(scene, cam, angles)
+        _add_envelope(scene, cam, fault)
+    columns = cam.columns(angles)
     radius = columns.pop("radius of curvature")
-    return column_plots(columns | {"curvature": Figure(1 / radius.value, f"1/{radius.unit}")})
+    return column_plots(
+        columns | {"curvature": Figure(1 / radius.value, f"1/{radius.unit}")}, (text(cam.travel.place(0)), text(whole))
+    )
 
 
 def animate_shaft(
@@ -77,7 +88,11 @@ def _add_follower(scene: Scene, drive: Drive, angles: Reals, side: complex, step
             foot = mount.centre(follow(stepped, mount, drive.sense, np.radians(angles), 0).position)[0]
         scene.wheels.append((side * foot, mount.radius))
         scene.extent.append(side * (foot[::10, None] + mount.radius * RING[::15]))
-    end = np.full(len(foot), mount.pivot) if isinstance(mount, Swinging) else foot + 0.6 * size + mount.radius
+    end = (
+        np.full(len(foot), mount.pivot)
+        if isinstance(mount, Swinging)
+        else foot + mount.side * (0.6 * size + mount.depth)
+    )
     scene.bars.append(side * np.stack([foot, end], axis=1))
     scene.pivots += [0j, *([side * mount.pivot] if isinstance(mount, Swinging) else [])]
     reach = max([np.abs(each).max() for each in scene.extent[:1]] + [min(np.abs(point).max(), 20 * size)])
@@ -96,7 +111,7 @@ def _add_envelope(scene: Scene, cam: CamDesign, fault: DesignError | None) -> No
 
         return drive.cycle.sample(point, degrees)
 
-    turn, radius = np.linspace(0, 360, 1441), drive.mount.radius
+    turn, radius = np.linspace(0, 360, 1441), drive.mount.depth
     if radius:
         scene.above.append(Shape("pitch", polyline(flank(0, turn[::4]))))
     if fault is None:

@@ -5,16 +5,18 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from camcad.bodies.plate import Groove
 from camcad.cams import faults
-from camcad.cams.cam import cam_contour, sense_of
+from camcad.cams.cam import sense_of
 from camcad.cams.drive import Drive
 from camcad.cams.followers import mounted, unsized
-from camcad.cams.motions.motion import Motion, cycle_of, motion_of
+from camcad.cams.linear import LinearMount
+from camcad.cams.motions.cycle import Cycle
+from camcad.cams.motions.motion import Motion, Run, cycle_of, motion_of
+from camcad.cams.mounts import Mount
 from camcad.cams.offsetting import best_offset
-from camcad.cams.positive import conjugate_contour, conjugate_drive, groove_of
+from camcad.cams.positive import conjugate_contour, conjugate_drive
 from camcad.cams.sizing import Companions, Limits, Size, auto_size
 from camcad.deliver.deliverable import Notes
 from camcad.errors import CamcadError, DesignError, JobError
@@ -22,17 +24,18 @@ from camcad.export.report import Plot
 from camcad.figures import Gauge
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
+from camcad.job.design.cams.barrel import barrel_mount
 from camcad.job.design.cams.card import card_of
 from camcad.job.design.cams.elastic import with_elastic
 from camcad.job.design.cams.figures import cam_figures, drop_notes, placement, undercut_notes
 from camcad.job.design.cams.loads import with_loads
 from camcad.job.design.cams.motion import optimised, overshoots, programmed
 from camcad.job.design.cams.result import CamDesign, Travel
+from camcad.job.design.cams.shape import CamShape, shape_of
 from camcad.job.design.cams.tool import Tool, oscillator_of, tool_of
 from camcad.job.loading import Source
 from camcad.job.schema.cam import CamTable
 from camcad.job.schema.job import Job
-from camcad.units import length_text
 
 if TYPE_CHECKING:
     from camcad.job.design.cams.measured import Copied
@@ -53,8 +56,7 @@ class SizedCam(NamedTuple):
 
 class MadeCam(NamedTuple):
     cam: CamDesign
-    outline: Contour
-    groove: Groove | None
+    shape: CamShape
     conjugate: Contour | None
     construction: tuple[Chain, ...]
     notes: Notes
@@ -65,20 +67,19 @@ def sized_cam(source: Source, table: CamTable, mechanism: Callable[[], "Mechanis
     """`mechanism` gives the job's [mechanism]."""
     gauge = Gauge(source.job.units)
     if not table.table:
-        motion, notes = (
-            optimised(table, table.spline, gauge) if table.spline else (programmed(table, Motion()), Notes({}))
-        )
-        warnings = [*notes.warnings, *overshoots(table, table.spline, motion, Travel(gauge, table.is_angular))]
-        return _sized(table, gauge, tool_of(table, cycle_of(motion), gauge, mechanism), None, Notes({}, warnings))
+        empty, travel = Run() if table.length else Motion(), Travel(gauge, table.is_angular, table.length)
+        motion, notes = optimised(table, table.spline, gauge) if table.spline else (programmed(table, empty), Notes({}))
+        warnings = [*notes.warnings, *overshoots(table, table.spline, motion, travel)]
+        return _sized(source.job, table, tool_of(table, cycle_of(motion), gauge, mechanism), None, Notes({}, warnings))
     from camcad.job.design.cams.measured import Copy
 
     def sized(copied: "Copied") -> SizedCam:
         own = table.model_copy(update={"base_radius": copied.base_radius})
         tool = tool_of(own, cycle_of(copied.motion), gauge, mechanism)
-        return _sized(own, gauge, tool, copied.contour, copied.notes)._replace(plots=copied.plots)
+        return _sized(source.job, own, tool, copied.contour, copied.notes)._replace(plots=copied.plots)
 
     def attempt(copied: "Copied") -> None:
-        _contours(table, sized(copied))
+        _shape(table, sized(copied))
 
     copy = Copy(source, table, table.table)
     try:
@@ -90,38 +91,63 @@ def sized_cam(source: Source, table: CamTable, mechanism: Callable[[], "Mechanis
     )
 
 
-def _sized(table: CamTable, gauge: Gauge, tool: Tool, measured: Contour | None, notes: Notes) -> SizedCam:
-    angles = table.max_pressure_angle
+def _sized(job: Job, table: CamTable, tool: Tool, measured: Contour | None, notes: Notes) -> SizedCam:
+    angles, gauge, cycle = table.max_pressure_angle, Gauge(job.units), tool.follower
     limits = Limits(
         tuple(each and math.radians(each) for each in ((angles.rise, angles.back) if angles else (None, None))),
         table.min_curvature_radius,
-        table.groove_depth and (table.follower.radius or 0) + table.groove_clearance / 2,
+        (table.follower.radius or 0) + table.groove_clearance / 2 if table.has_two_flanks else None,
         table.step_radius,
+        size_key={"linear": "", "barrel": "outer_diameter" * bool(table.groove_depth)}.get(table.type, "base_radius"),
         has_spans=not table.table,
-        may_trim=not (table.groove_depth or table.conjugate),
+        may_trim=not (table.groove_depth or table.conjugate) and table.type in ("disc", "linear"),
     )
-    follower, cycle, sense = table.follower.follower(), tool.follower, sense_of(table.rotation)
-    base_radius, figures = None if isinstance(table.base_radius, str) else table.base_radius, dict(notes.figures)
-    follows = table.conjugate and table.conjugate_base_radius is None
-    companions: Companions = lambda each: [conjugate_drive(each)] if follows else []  # noqa: E731
+    sense, figures = sense_of(table.rotation), dict(notes.figures)
     lap = cycle.where(lambda stretch: bool(stretch.middle[0] < math.tau / table.repeat))
-    if table.follower.offset == "auto":
-        offset = best_offset(Drive(lap, unsized(follower), sense), limits, base_radius, companions)
-        follower, figures["offset"] = table.follower.follower(offset), gauge(offset)
-    if table.base_radius == "auto":
-        unplaced = Drive(lap, unsized(follower, tool.outward), sense)
-        base_radius, figures["binding_limit"] = _least_size(table, unplaced, limits, companions)
-    drive = Drive(cycle, mounted(follower, base_radius, tool.outward), sense)
-    cam = CamDesign(motion_of(cycle.stretches), drive, gauge, tool, bool(table.groove_depth), table.follower.heading)
+    mount: Mount
+    if table.length and table.height:
+        mount = LinearMount(table.length, table.height, table.follower.radius or 0.0)
+        cycle = replace(cycle, repeats=False)
+    elif table.type == "barrel":
+        mount = barrel_mount(job, table, cycle)
+        if table.outer_diameter == "auto":
+            diameter, figures["binding_limit"] = _least_size(Drive(lap, mount, sense), limits)
+            mount = mount.resized(diameter)
+    else:
+        mount, found = _disc_mount(table, lap, tool.outward, limits, gauge)
+        figures |= found
+    drive = Drive(cycle, mount, sense)
+    cam = CamDesign(motion_of(cycle.stretches), drive, gauge, tool, table.has_two_flanks, table.follower.heading)
     return SizedCam(cam, limits, measured, notes._replace(figures=figures))
 
 
-def _least_size(table: CamTable, drive: Drive, limits: Limits, companions: Companions) -> Size:
-    if table.follower.arm_angle is not None:
-        raise JobError('base_radius = "auto" finds the arm angle too. Remove cam.follower.arm_angle.')
+def _disc_mount(
+    table: CamTable, lap: Cycle, outward: float, limits: Limits, gauge: Gauge
+) -> tuple[Mount, dict[str, Any]]:
+    """With the figures of what was found for it."""
+    follower, sense, side = (
+        table.follower.follower(),
+        sense_of(table.rotation),
+        -1.0 if table.type == "internal" else 1.0,
+    )
+    base_radius, figures = None if isinstance(table.base_radius, str) else table.base_radius, dict[str, Any]()
+    follows = table.conjugate and table.conjugate_base_radius is None
+    companions: Companions = lambda each: [conjugate_drive(each)] if follows else []  # noqa: E731
+    if table.follower.offset == "auto":
+        offset = best_offset(Drive(lap, unsized(follower, side=side), sense), limits, base_radius, companions)
+        follower, figures["offset"] = table.follower.follower(offset), gauge(offset)
+    if table.base_radius == "auto":
+        if table.follower.arm_angle is not None:
+            raise JobError('base_radius = "auto" finds the arm angle too. Remove cam.follower.arm_angle.')
+        unplaced = Drive(lap, unsized(follower, outward, side), sense)
+        base_radius, figures["binding_limit"] = _least_size(unplaced, limits, companions)
+    return mounted(follower, base_radius, outward, side), figures
+
+
+def _least_size(drive: Drive, limits: Limits, companions: Companions = lambda _: []) -> Size:
     size = auto_size(drive, limits, companions)
     if size.binding == "jamming":
-        raise JobError('base_radius = "auto" needs cam.max_pressure_angle for this follower, such as 30.')
+        raise JobError(f'{limits.size_key} = "auto" needs cam.max_pressure_angle for this follower, such as 30.')
     return size
 
 
@@ -129,7 +155,7 @@ def made_cam(job: Job, table: CamTable, sized: SizedCam, phase: float) -> MadeCa
     """The contours are turned so that the motion comes `phase` degrees later."""
     cam, drive, conjugate = sized.cam, sized.cam.drive, None
     try:
-        outline, groove = _contours(table, sized)
+        shape = _shape(table, sized)
         if table.conjugate:
             second = conjugate_drive(drive, table.conjugate_base_radius)
             limits = replace(sized.limits, size_key="conjugate_base_radius")
@@ -137,31 +163,30 @@ def made_cam(job: Job, table: CamTable, sized: SizedCam, phase: float) -> MadeCa
             faults.check_limits(second, limits, "the conjugate cam")
     except DesignError as error:
         raise sized.explained(error) from None
-    cam, notes, plots = _studied(job, table, sized._replace(cam=cam), groove.inner if groove else outline)
+    cam, notes, plots = _studied(job, table, sized._replace(cam=cam), shape)
     turn = cam.heading * cmath.rect(1, -drive.sense * math.radians(phase))
-
-    def turned(contour: Contour) -> Contour:
-        return contour if turn == 1 else contour.moved(turn)
-
-    groove = groove and replace(groove, inner=turned(groove.inner), outer=turned(groove.outer))
-    pitch = drive.pitch_pieces if turn == 1 else tuple(piece.moved(turn) for piece in drive.pitch_pieces)
-    construction = (Chain("PITCH", pitch),) if drive.mount.radius else ()
-    outline = outline if groove else turned(outline)
-    return MadeCam(cam, outline, groove, conjugate and turned(conjugate), construction, notes, plots)
+    construction: tuple[Chain, ...] = ()
+    if drive.mount.radius and not shape.tracks:
+        pitch = drive.pitch_pieces if turn == 1 else tuple(piece.moved(turn) for piece in drive.pitch_pieces)
+        construction = (Chain("PITCH", pitch, closed=drive.cycle.repeats),)
+    conjugate = conjugate.moved(turn) if conjugate and turn != 1 else conjugate
+    return MadeCam(cam, shape.turned(turn), conjugate, construction, notes, plots)
 
 
-def _studied(job: Job, table: CamTable, sized: SizedCam, flank: Contour) -> tuple[CamDesign, Notes, list[Plot]]:
-    cam, drive, plots = sized.cam, sized.cam.drive, list[Plot]()
-    further = [undercut_notes(cam)] if table.trim else []
+def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tuple[CamDesign, Notes, list[Plot]]:
+    cam, drive, plots, flank = sized.cam, sized.cam.drive, list[Plot](), shape.flank
+    further = [undercut_notes(cam, flank)] if table.trim else []
     if drive.cycle.drops:
         cam, further = replace(cam, stepped=flank), [drop_notes(cam, flank)]
     if table.loads:
-        cam, notes = with_loads(cam, table, table.loads, job.thickness)
+        cam, notes = with_loads(
+            cam, table, table.loads, getattr(drive.mount, "reach_in", table.groove_depth or job.thickness)
+        )
         further.append(notes)
     if oscillator := oscillator_of(table, cam.gauge):
         cam, notes, plots = with_elastic(cam, table, oscillator)
         further.append(notes)
-    own = {**cam_figures(cam, table), **sized.notes.figures}
+    own = {**cam_figures(cam, table, sized.limits), **sized.notes.figures}
     own |= {"card": card_of(table, table.card, cam.motion, cam.gauge)} if table.card else {}
     jumps = faults.motion_warnings(
         cam.tool.asked,
@@ -170,30 +195,18 @@ def _studied(job: Job, table: CamTable, sized: SizedCam, flank: Contour) -> tupl
         may_blend=bool(table.motion),
     )
     warnings = [*filter(None, [sized.advice()]), *jumps, *faults.speed_warnings(drive, table.rpm, sized.limits)]
-    warnings += faults.shape_warnings(drive, flank)
+    warnings += faults.shape_warnings(drive, flank) if drive.mount.spin else []
     if table.loads and table.loads.polydyne and drive.cycle.jumps:
         warnings.append("The polydyne cam's own acceleration jumps, which costs smoothness away from its design speed.")
-    if table.groove_depth and not table.groove_clearance:
-        warnings.append(
-            "The groove is exactly as wide as the roller, which would then rub both flanks. Set groove_clearance."
-        )
+    if table.has_two_flanks and not table.groove_clearance:
+        tight = "groove is exactly as wide as the roller, which would then rub both flanks"
+        tight = "rib fits between its rollers with no play, so they may jam" if table.track == "rib" else tight
+        warnings.append(f"The {tight}. Set groove_clearance.")
     figures = {"cam": own | {name: value for notes in further for name, value in notes.figures.items()}}
     if cam.conjugate:
         figures["conjugate"] = {"cam": placement(cam.conjugate, cam.gauge)}
     return cam, Notes(figures, warnings + [text for notes in further for text in notes.warnings]), plots
 
 
-def _contours(table: CamTable, sized: SizedCam) -> tuple[Contour, Groove | None]:
-    drive, limits = sized.cam.drive, sized.limits
-    groove = groove_of(drive, limits, table.groove_depth) if table.groove_depth else None
-    if groove and table.outer_diameter:
-        if table.outer_diameter <= 2 * groove.outer.max_radius + 1e-3:
-            raise DesignError(
-                "the groove breaks through the rim. "
-                f"Use an outer_diameter above {length_text(2 * groove.outer.max_radius)}."
-            )
-        outline = Contour.circle(table.outer_diameter / 2)
-    else:
-        outline = sized.measured or cam_contour(drive, trim=table.trim, limits=limits)
-    faults.check_limits(drive, limits)
-    return outline, groove
+def _shape(table: CamTable, sized: SizedCam) -> CamShape:
+    return shape_of(table, sized.cam.drive, sized.limits, sized.measured)

@@ -29,7 +29,8 @@ def table_of(job: Job, columns: Columns, cycle: Cycle, travel: Travel) -> Motion
         return angles | {f"c{power}": travel(each) for power, each in enumerate(coefficients)}
 
     wanted = job.csv.polynomials if job.csv and job.csv.polynomials is not None else bool(job.ecam)
-    return MotionTable(columns, job.table_steps, 1 / travel(1.0).value, polynomials if wanted else None)
+    table = MotionTable(columns, job.table_steps, 1 / travel(1.0).value, polynomials if wanted else None)
+    return table._replace(master=("x", travel.place(360))) if travel.run else table
 
 
 def with_ecam(whole: Deliverable, job: Job, table: EcamTable) -> Deliverable:

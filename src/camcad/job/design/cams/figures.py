@@ -1,20 +1,26 @@
 """A cam's figures: its placing, its peaks, and where the follower leaves the motion asked for."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from camcad.cams.barrel import BarrelMount
 from camcad.cams.cam import cam_contour, face_range
-from camcad.cams.drive import FLAT, Drive
+from camcad.cams.drive import Drive
 from camcad.cams.drops import landing
 from camcad.cams.follow import follow
+from camcad.cams.linear import LinearMount, Trimmed, trimmed_places
 from camcad.cams.motions.cycle import Cycle
-from camcad.cams.mounts import Swinging, SwingingPoint
+from camcad.cams.mounts import FLAT, Swinging, SwingingPoint
+from camcad.cams.sizing import Limits
 from camcad.cams.undercut import undercuts
 from camcad.deliver.deliverable import Notes
 from camcad.figures import Figure, Gauge, Grid, degrees
 from camcad.geometry.contour import Contour
+from camcad.job.design.cams.barrel import barrel_placement
 from camcad.job.design.cams.motion import first_lap
 from camcad.job.design.cams.result import RATES, CamDesign, Travel
 from camcad.job.schema.cam import CamTable
@@ -24,10 +30,13 @@ from camcad.units import angle_text
 
 def placement(drive: Drive, gauge: Gauge) -> dict[str, Any]:
     cycle, mount = drive.cycle, drive.mount
-    figures = {
-        "base_radius": gauge(mount.base_radius),
-        "max_pressure_angle": degrees(cycle.greatest(drive.steepness).value),
-    }
+    if isinstance(mount, BarrelMount):
+        figures = barrel_placement(mount, gauge)
+    elif isinstance(mount, LinearMount):
+        figures = {"length": gauge(mount.length), "height": gauge(mount.height)}
+    else:
+        figures = {"base_radius": gauge(mount.base_radius)}
+    figures["max_pressure_angle"] = degrees(cycle.greatest(drive.steepness).value)
     if isinstance(mount, Swinging):
         figures["arm_angle"] = degrees(mount.arm_angle % math.tau)
     if isinstance(mount, SwingingPoint):
@@ -64,16 +73,19 @@ def segment_rows(table: Programmed, cycle: Cycle, place: str, travel: Travel) ->
     for segment, part in zip(table.motion or (), first_lap(table, cycle, place), strict=True):
         end = math.degrees(part.stretches[-1].end) if part.stretches else start
         position = position if segment.to is None else segment.to
-        angles = {"start": Figure(round(start, 9), "°"), "span": Figure(round(end - start, 9), "°")}
+        angles = {"start": travel.place(start), "span": travel.place(end - start)}
         rows.append({"law": segment.law, **angles, "to": travel(position), **_peaks(part, travel, is_closed=False)})
         start = end
     return rows
 
 
-def cam_figures(cam: CamDesign, table: CamTable) -> dict[str, Any]:
+def cam_figures(cam: CamDesign, table: CamTable, limits: Limits) -> dict[str, Any]:
     drive = cam.drive
     figures = placement(drive, cam.gauge) | motion_figures(drive.cycle, cam.travel, table.rpm)
-    if drive.mount.radius:
+    if table.type != "disc":
+        radius = min(drive.cycle.least(partial(drive.flank_radius, depth=x)).value for x in limits.flanks(drive))
+        figures["min_convex_radius"] = cam.gauge(radius if radius < FLAT else None)
+    if drive.mount.radius and drive.mount.spin:
         pitch = Contour(drive.pitch_pieces)
         figures["pitch_curve"] = {"length": cam.gauge(pitch.length), "area": cam.gauge(pitch.area, "area")}
     if cam.tool.is_apart:
@@ -106,24 +118,22 @@ def drop_notes(cam: CamDesign, contour: Contour) -> Notes:
     return Notes({"drops": rows}, [warning])
 
 
-def undercut_notes(cam: CamDesign) -> Notes:
-    found, warnings = [], []
+def _ridden(cam: CamDesign) -> Iterator[Trimmed]:
     contour = cam_contour(cam.drive, trim=True)
     for undercut in undercuts(cam.drive):
         first, last = undercut.crossing
         angles = first + np.linspace(0, (last - first) % 360, 1441)
         actual = follow(contour, cam.drive.mount, cam.drive.sense, np.radians(angles), 0).position[0]
-        error = cam.travel(float(np.abs(actual - cam.motion(angles)).max()))
-        found.append(
-            {
-                "from": Figure(first, "°"),
-                "to": Figure(last, "°"),
-                "corner": cam.gauge(undercut.point * cam.heading),
-                "position_error": error,
-            }
-        )
+        yield Trimmed(first, last, undercut.point * cam.heading, float(np.abs(actual - cam.motion(angles)).max()))
+
+
+def undercut_notes(cam: CamDesign, outline: Contour) -> Notes:
+    found, warnings, place = [], [], cam.travel.place
+    for first, last, corner, off in trimmed_places(cam.drive, outline) if cam.travel.run else _ridden(cam):
+        error, (since, until) = cam.travel(off), (angle_text(math.radians(each)) for each in (first, last))
+        found.append({"from": place(first), "to": place(last), "corner": cam.gauge(corner), "position_error": error})
         warnings.append(
-            f"The cam is trimmed: from {first:.1f}° to {last:.1f}° the follower rides on a corner, up to "
+            f"The cam is trimmed: from {since} to {until} the follower rides on a corner, up to "
             f"{error.value:.4g} {error.unit} off the motion asked for. Figures and tables give the motion asked for."
         )
     return Notes({"undercuts": found}, warnings)

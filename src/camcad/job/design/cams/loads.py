@@ -56,12 +56,11 @@ def _train(cam: CamDesign, job: CamTable, table: LoadsTable) -> Train:
     return train
 
 
-def with_loads(cam: CamDesign, job: CamTable, table: LoadsTable, thickness: float) -> tuple[CamDesign, Notes]:
+def with_loads(cam: CamDesign, job: CamTable, table: LoadsTable, width: float) -> tuple[CamDesign, Notes]:
+    """`width` is that of the flank."""
     train, gauge = _train(cam, job, table), cam.gauge
     materials = MATERIALS[table.material], MATERIALS[table.follower_material]
-    flanks = [
-        Flank(train=train, drive=cam.drive, width=table.width or job.groove_depth or thickness, materials=materials)
-    ]
+    flanks = [Flank(train=train, drive=cam.drive, width=table.width or width, materials=materials)]
     flanks += [replace(flanks[0], drive=cam.conjugate, is_conjugate=True)] if cam.conjugate else []
     flanks += [replace(flanks[0], is_outer=True)] if cam.has_groove else []
 

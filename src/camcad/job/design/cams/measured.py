@@ -63,6 +63,8 @@ class Copy:
         self._is_contour = self._meaning.kind != "lift"
         self._is_length = self._is_contour or tip.pivot is None
         self._readings, self._offset = self._meaning.readings, 0.0
+        if self._is_contour and cam.type != "disc":
+            raise JobError(f'cam.table holds a contour. With type = "{cam.type}", give the follower\'s lift by angle.')
         if self._is_contour:
             if table.probe or cam.base_radius == "auto" or cam.groove_depth or cam.conjugate or cam.trim:
                 raise JobError(
@@ -77,7 +79,7 @@ class Copy:
                 table.smoothing and cam.follower.pivot is not None
             ):  # it was read as an angle, as a pivoted follower's positions are
                 self.keys = self.keys._replace(smoothing=table.smoothing * MILLIMETRES[source.job.units])
-        elif cam.base_radius == "auto" or cam.trim:
+        elif cam.base_radius == "auto" or cam.trim or cam.type != "disc":
             self._tracer = Tracer(
                 None,
                 sense_of(cam.rotation),

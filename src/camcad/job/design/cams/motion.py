@@ -1,7 +1,7 @@
 """A motion from its segments, or from a spline's conditions."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +11,12 @@ from camcad.cams.motions.laws import END_CONDITIONS, RESHAPING
 from camcad.cams.motions.motion import Motion, cycle_of, require_spans
 from camcad.deliver.deliverable import Notes
 from camcad.errors import JobError
-from camcad.figures import Figure, Gauge
+from camcad.figures import Gauge
+from camcad.job.design.cams.result import Travel
 from camcad.job.design.cams.tool import oscillator_of, speeds_of
 from camcad.job.schema.cam import CamTable
 from camcad.job.schema.motion import MAX_SEGMENTS, Programmed, SplineTable
-from camcad.units import angle_text
+from camcad.units import angle_text, span_text
 
 _FREE_LAWS = ("polynomial", "blend")
 _OVERSHOOT = 1e-4  # of the stroke
@@ -39,16 +40,19 @@ def _spans(table: Programmed, place: str) -> list[float]:
     segments, whole = table.motion or [], 360 / table.repeat
     if not table.rpm and (times := [each.time for each in segments if each.time]):
         fitting = f" = {whole / 6 / sum(times):.10g}" * (not any(each.span for each in segments))
+        if getattr(table, "length", None):
+            raise JobError(f"{place}: a linear cam has no speed. Give each span as a length, and no `time`.")
         raise JobError(f"{place}: a span given as `time` needs the cam's speed. Add rpm{fitting}.")
     spans = [each.span or 6 * (each.time or 0) * (table.rpm or 0) for each in segments]
     total = sum(span for span in spans if not isinstance(span, str))
     if spans.count("rest") > 1:
-        raise JobError(f'{place}: only one span can be "rest". Give the others as angles.')
+        raise JobError(f'{place}: only one span can be "rest". Give the others as numbers.')
     if "rest" not in spans:
         require_spans(total, whole, place)
     elif whole - total < 0.001:
         raise JobError(
-            f'{place}: the other spans take {total:.8g}° of {whole:.8g}°, and leave no "rest". Shorten them.'
+            f"{place}: the other spans take {span_text(total)} of {span_text(whole)}, "
+            'and leave no "rest". Shorten them.'
         )
     return [whole - total if isinstance(span, str) else span for span in spans]
 
@@ -59,8 +63,7 @@ def optimised(cam: CamTable, table: SplineTable, gauge: Gauge) -> tuple[Motion, 
     base = None if isinstance(cam.base_radius, str) else cam.base_radius
     is_sliding = cam.follower.pivot is None and not cam.linkage
     is_support = cam.follower.type == "flat" and is_sliding  # the spline is then the cam's own shape
-    shaped = table.perimeter or table.convex or table.min_curvature_radius or table.minimize == "max-curvature-radius"
-    warnings = []
+    shaped, warnings = table.is_shaped, []
     if not is_support and shaped:
         warnings.append(
             "The perimeter and curvature in [cam.spline] are those of the cam for a sliding flat follower, "
@@ -101,9 +104,7 @@ def first_lap(table: Programmed, cycle: Cycle, place: str) -> list[Cycle]:
     return list(found.values())
 
 
-def overshoots(
-    table: Programmed, spline: SplineTable | None, motion: Motion, travel: Callable[[float], Figure]
-) -> Iterator[str]:
+def overshoots(table: Programmed, spline: SplineTable | None, motion: Motion, travel: Travel) -> Iterator[str]:
     """Where a polynomial passes its own ends, or a spline the dwells that are its highest or lowest positions."""
     cycle, bounds, blends = cycle_of(motion), list[tuple[Cycle, float, float]](), set[str]()
     for segment, part in zip(table.motion or (), first_lap(table, cycle, motion._table), strict=True):
@@ -130,7 +131,7 @@ def overshoots(
                 )
 
 
-def _remedy(blends: set[str], cycle: Cycle, own: Stretch, passed: float, travel: Callable[[float], Figure]) -> str:
+def _remedy(blends: set[str], cycle: Cycle, own: Stretch, passed: float, travel: Travel) -> str:
     """For a segment that overshoots its end at the position `passed`. `blends` are the places of those."""
     ends = own.ends(2)
     side, rise, is_still = int(abs(ends[0][1] - passed) < 1e-9), float(np.diff(ends[0])[0]), np.abs(ends[1]) < 1e-9
@@ -140,6 +141,6 @@ def _remedy(blends: set[str], cycle: Cycle, own: Stretch, passed: float, travel:
         return f"To turn back at that position, give end_velocity = 0 in {meeting[0]}."
     if is_still.all() and abs(ends[2][side]) < 1e-9 and rise:
         # A quintic that ends at rest stays within its rise up to this acceleration at its other end.
-        most = travel(0.999 * 20 * rise / (own.end - own.start) ** 2 * (2 * side - 1)).value
+        most = travel(0.999 * 20 * rise / (own.end - own.start) ** 2 * (2 * side - 1), "/rad²").value
         return f"Shorten its span, or give it {('end', 'start')[side]}_acceleration = {most:.4g}."
     return "Shorten its span, or let it travel further, so that it suits the rates at its ends."

@@ -1,5 +1,6 @@
 """A cam worked out, and all that varies with its angle."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +9,9 @@ import numpy as np
 
 from camcad.cams.drive import Drive
 from camcad.cams.dynamics.loads import Flank
+from camcad.cams.linear import LinearMount
 from camcad.cams.motions.cycle import Cycle, rate
 from camcad.cams.motions.motion import Motion
-from camcad.cams.mounts import Swinging
 from camcad.figures import Figure, Gauge
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Reals
@@ -26,8 +27,17 @@ class Travel:
 
     gauge: Gauge
     is_angular: bool
+    run: float | None = None  # the length of a linear cam, whose rates are given per length
+
+    def place(self, degrees: float) -> Figure:
+        """Of a cam angle or a span."""
+        return self.gauge(round(degrees * self.run / 360, 9)) if self.run else Figure(round(degrees, 9), "°")
 
     def __call__(self, value: Any, per: str = "") -> Figure:
+        if self.run and per.startswith("/rad"):
+            (unit, size), order = self.gauge.unit("length"), [*RATES.values()].index(per)
+            value = None if value is None else value * (math.tau * size / self.run) ** order
+            per = per.replace("rad", unit)
         return Figure(value, f"°{per}") if self.is_angular else self.gauge(value, per=per)
 
     def columns(self, cycle: Cycle, angles: Reals, prefix: str = "") -> dict[str, Figure]:
@@ -51,15 +61,16 @@ class CamDesign:
 
     @property
     def travel(self) -> Travel:
-        return Travel(self.gauge, isinstance(self.drive.mount, Swinging))
+        mount = self.drive.mount
+        return Travel(self.gauge, mount.is_angular, mount.length if isinstance(mount, LinearMount) else None)
 
     @property
     def tool_travel(self) -> Travel:
-        return Travel(self.gauge, self.tool.is_angular)
+        return Travel(self.gauge, self.tool.is_angular, self.travel.run)
 
     def facing(self, *, is_conjugate: bool) -> complex:
         """The second of two sliding followers is described as seen after a half turn."""
-        return -self.heading if is_conjugate and not isinstance(self.drive.mount, Swinging) else self.heading
+        return -self.heading if is_conjugate and not self.drive.mount.is_angular else self.heading
 
     def columns(self, angles: Reals) -> dict[str, Figure]:
         """Everything that varies with the cam angle, in degrees."""

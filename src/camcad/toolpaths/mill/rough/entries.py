@@ -134,11 +134,15 @@ def _open_hole(cutter: Cutter, target: Target, slab: Slab) -> list[Seed]:
 def _open_groove(cutter: Cutter, milling: Milling, target: Target, slab: Slab) -> list[Seed]:
     """A slot along the middle, from which the cutter sets out for either flank."""
     outer, radius = target.walls[0], cutter.tool.radius
-    assert milling.plate.groove
-    half = milling.plate.groove.width / 2
+    assert milling.plate.channel
+    half = milling.plate.channel.width / 2
     tolerance = max(cutter.tolerance, min((half - radius) / 4, radius / 200))
-    ring = fitted(path_beside(outer, half).pieces, tolerance=tolerance, forwards=cutter.settings.runs_forwards(outer))
-    spiral_down(cutter, ring, slab.top, slab.floor)
+    if slot := milling.plate.slot:
+        to_and_fro(cutter, ring := fitted(slot.middle, tolerance=tolerance, forwards=True), slab.top, slab.floor)
+    else:
+        middle = path_beside(outer, half).pieces
+        ring = fitted(middle, tolerance=tolerance, forwards=cutter.settings.runs_forwards(outer))
+        spiral_down(cutter, ring, slab.top, slab.floor)
     slab.take(ring, radius)
     return [_from_slot(ring, radius), _from_slot(backwards(ring), radius)]
 
@@ -177,7 +181,7 @@ def _from_outside(milling: Milling, area: Any, radius: float, width: float) -> S
     import shapely
 
     hull = np.concatenate(rings(milling.stock.convex_hull))
-    kept = np.concatenate([*rings(area)[1:], [0j]])
+    kept = np.concatenate([*rings(area)[1:], [milling.plate.middle]])
     directions = np.exp(2j * np.pi * np.arange(24) / 24)
     excess = (hull[:, None] / directions).real.max(axis=0) - (kept[:, None] / directions).real.max(axis=0)
     out = complex(directions[excess.round(6).argmax()])

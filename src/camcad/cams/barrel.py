@@ -1,0 +1,181 @@
+"""A roller on a barrel cam.
+
+The roller's axis runs along x. It meets the plane x = 0 at c = y + iz, and all vectors here lie in that plane. At the
+distance u along its axis, the roller moves over the cam with V = c′ − sense·u, and touches the flanks at ±i·V/|V|.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from camcad.bodies.track import Track
+from camcad.cams.drive import Drive
+from camcad.cams.motions.cycle import Stretch, rate
+from camcad.cams.mounts import DEGREE, FLAT, FollowerContact, Mount, breaks, domain, on_cam
+from camcad.geometry.curve import Curve, Formula
+from camcad.geometry.jet import Jet, Reals
+
+CORE = 1.2  # the least radius of the floor, over the roller's reach across the axis; below it the flanks fold
+_ALONG = np.linspace(0, 1, 5)[:, None]  # the places along the roller at which it is judged
+_CREASE = 0.02  # of the roller's radius: the least radius of a flank where it runs on below the roller's end
+
+
+@dataclass(frozen=True, kw_only=True)
+class BarrelMount(Mount):
+    """A positive depth is that of the flank which pushes towards +z. On a rib, the upper roller touches that one."""
+
+    diameter: float
+    reach_in: float  # from the outer cylinder to the floor
+    radius: float
+    clearance: float = 0.0  # by which each flank stands off
+    rest: complex  # c at position 0; of two rollers, midway
+    pivot: complex | None = None
+    spacing: float = 0.0  # of a rib's two rollers
+    spin = 0.0
+
+    @property
+    def is_angular(self) -> bool:  # type: ignore[override]
+        return self.pivot is not None
+
+    @property
+    def floor(self) -> float:
+        return self.diameter / 2 - self.reach_in
+
+    @property
+    def outward(self) -> float:
+        return 1.0 if self.pivot is None else math.copysign(1, (self.rest - self.pivot).real)
+
+    def centre(self, position: Jet, depth: float = 0.0) -> Jet:
+        """Of the roller that touches the flank at `depth`. Two stand along the travel."""
+        aside = 0.5j * self.spacing * float(np.sign(depth))
+        if self.pivot is None:
+            return position * 1j + (self.rest + aside)
+        arm = self.rest - self.pivot
+        return (position * DEGREE).cis() * (arm + aside * self.outward * arm / abs(arm)) + self.pivot
+
+    def reach(self, position: Reals) -> Reals:
+        """By how much the floor could be smaller."""
+        across = [np.abs(self.centre(Jet.constant(position, 0), side)[0].real) for side in (1, -1)]
+        spare: Reals = self.floor - CORE * (self.radius + self.clearance + np.maximum(*across))
+        return spare
+
+    def contact(self, position: Jet, sense: float) -> FollowerContact:
+        """At whichever end of whichever roller has the greatest pressure angle."""
+        found = []
+        for side in (1, -1) if self.spacing else (0,):
+            centre = self.centre(Jet.variable(position[0], 1), side)
+            for u in (self.floor, self.diameter / 2):
+                normal = -1j * sense * np.exp(1j * np.angle(centre[1] * position[1] - sense * u))
+                found.append([centre[0] - self.radius * normal, normal, centre[1]])
+        rows = np.array(found)
+        worst = np.abs(np.angle(rows[:, 1] / (self.outward * rows[:, 2]))).argmax(axis=0)
+        return FollowerContact(*np.take_along_axis(rows, worst[None, None], axis=0)[0])
+
+    def pitch(self, stretch: Stretch, sense: float) -> Curve:
+        """Unrolled halfway along the roller, which rolls there and slips on either side."""
+        position, middle = on_cam(stretch.jet, sense), self.floor + self.reach_in / 2
+        return Formula(
+            lambda t, order: -(self.centre(position(t, order)) + Jet.variable(t, order) * middle).conj(),
+            *domain(stretch, sense),
+            breaks=breaks(stretch, sense),
+        )
+
+    def _principal(self, centre: Jet, u: Reals, sense: float, depth: float) -> tuple[Reals, Reals]:
+        """The curvatures of the surface that the roller's axis sweeps: first the one that bends towards the flank."""
+        velocity = centre[1] - sense * u
+        square = np.abs(velocity) ** 2
+        towards = 1j * sense * math.copysign(1, depth) * velocity / np.sqrt(square)
+        mean = ((centre[2] + centre[0].real) * towards.conj()).real / (2 * square)
+        spread = np.sqrt(mean**2 + towards.real**2 / square)
+        return mean + spread, mean - spread
+
+    def _along(self, centre: Jet, sense: float, depth: float) -> tuple[Reals, Reals]:
+        """With a row for each place along the roller."""
+        return self._principal(centre, self.floor + self.reach_in * _ALONG, sense, depth)
+
+    def curvature_radius(self, stretch: Stretch, angle: Reals, sense: float) -> Reals:
+        """The tighter of the two principal ones, at the floor."""
+        convex, concave = (each[0] for each in self._along(self.centre(stretch.jet(angle, 2), 1), sense, 1))
+        tighter = np.where(convex >= -concave, convex, concave)
+        radius: Reals = 1 / np.where(tighter == 0, 1e-300, tighter) - self.radius
+        return radius
+
+    def flank_radius(self, stretch: Stretch, angle: Reals, sense: float, depth: float) -> Reals:
+        """The least along the roller. Below the roller's end, down to the floor, the flank only must not crease."""
+        centre, u = self.centre(stretch.jet(angle, 2), depth), np.full(angle.shape, self.floor)
+        for _ in range(4):
+            across = centre[0].real - sense * depth * np.sin(np.angle(centre[1] - sense * u))
+            u = np.sqrt((self.floor**2 - across**2).clip(1e-6))
+        along, below = (
+            1 / each.clip(1 / FLAT) - abs(depth)
+            for each in (self._along(centre, sense, depth)[0].max(axis=0), self._principal(centre, u, sense, depth)[0])
+        )
+        spare = below - _CREASE * self.radius
+        return np.where(along > FLAT / 2, FLAT, np.where(spare < 0, np.minimum(along, spare), along))
+
+    def contact_curvature(self, stretch: Stretch, angle: Reals, sense: float, depth: float) -> Reals:
+        """Across the line of contact, at its greatest. Along it the two agree, so the sum over both ways gives it."""
+        principal = np.array(self._along(self.centre(stretch.jet(angle, 2), depth), sense, depth))
+        flank = (principal / (1 - self.radius * principal).clip(1e-30)).sum(axis=0)
+        curvature: Reals = 1 / self.radius + flank.max(axis=0)
+        return curvature
+
+    def resized(self, size: float) -> BarrelMount:
+        """The size is the outer diameter."""
+        return replace(self, diameter=size)
+
+    @property
+    def sizes(self) -> tuple[float, float]:
+        return 2 * (self.reach_in + CORE * (self.radius + self.clearance)), math.inf
+
+
+def track_of(drive: Drive, side: float) -> Track:
+    """The flank that pushes towards +z, or with a negative `side` the other."""
+    mount, sense, cycle = drive.mount, drive.sense, drive.cycle
+    assert isinstance(mount, BarrelMount)
+    cycle = cycle.cut(seams := _seams(drive))
+
+    def path(stretch: Stretch) -> Curve:
+        position, lap, (start, end) = on_cam(stretch.jet, sense), math.tau * (sense > 0), domain(stretch, sense)
+        return Formula(
+            lambda t, order: mount.centre(position(t - lap, order), side),
+            start + lap,
+            end + lap,
+            breaks=tuple(knot + lap for knot in breaks(stretch, sense)),
+        )
+
+    stretches = cycle.stretches[:: -int(sense)]
+    paths = tuple(map(path, stretches))
+    starts = np.exp(1j * np.array([each.start for each in paths]))
+    first, second = sorted(int(np.abs(starts - np.exp(-1j * sense * seam)).argmin()) for seam in seams)
+    rests = tuple(each.is_dwell for each in stretches)
+    depth = side * (mount.radius + mount.clearance)
+    return Track(paths, rests, depth, mount.floor, mount.diameter / 2, (first, second))
+
+
+def _seams(drive: Drive) -> list[float]:
+    """Two cam angles at which the follower is slowest: joints if there are such, or else where it turns back."""
+    cycle = drive.cycle
+
+    def speed(stretch: Stretch, angle: Reals) -> Reals:
+        return abs(rate(1)(stretch, angle))
+
+    slow = 1e-3 * cycle.greatest(speed, rounds=0).value + 1e-12
+    places = [each.start for each in cycle.stretches if speed(each, np.array([each.start]))[0] <= slow]
+    if len(places) < 2:
+        grid = np.linspace(0, 360, 721)[:-1]
+        positions = cycle.sample(rate(0), grid)
+        places += np.radians(grid[[positions.argmin(), positions.argmax()]]).tolist()
+        joints = np.array([each.start for each in cycle.stretches])
+        places = [_snapped(place, joints) for place in places] + [math.pi] * (len(set(places)) < 2)
+    apart = np.abs(np.subtract.outer(*[np.exp(1j * np.array(places))] * 2)).round(9)
+    return [places[index] for index in np.unravel_index(apart.argmax(), apart.shape)]
+
+
+def _snapped(place: float, joints: Reals) -> float:
+    """To a joint nearby, so that no face is a sliver."""
+    apart = np.abs(np.exp(1j * joints) - np.exp(1j * place))
+    return float(joints[apart.argmin()]) if apart.min() < 0.01 else place

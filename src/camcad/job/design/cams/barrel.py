@@ -1,0 +1,90 @@
+"""A barrel cam: where its roller stands, and its tracks."""
+
+import cmath
+import math
+from typing import Any
+
+from camcad.bodies.feature import circle_of
+from camcad.bodies.track import Track
+from camcad.cams import faults
+from camcad.cams.barrel import BarrelMount, track_of
+from camcad.cams.drive import Drive
+from camcad.cams.motions.cycle import Cycle
+from camcad.cams.sizing import Limits
+from camcad.errors import DesignError, JobError
+from camcad.figures import Gauge, degrees
+from camcad.job.design.shaft import cut_profile
+from camcad.job.schema.cam import CamTable
+from camcad.job.schema.job import Job
+from camcad.units import at_least, length_text
+
+_FACED = 1.0  # mm from the blank's end down to an end face, unless the job places it
+_SIDES = {"groove": {1: "lower", -1: "upper"}, "rib": {-1: "lower", 1: "upper"}, "face": {1: ""}}  # from below
+
+
+def barrel_mount(job: Job, table: CamTable, cycle: Cycle) -> BarrelMount:
+    """Of any size, if that is yet to be found."""
+    follower, radius = table.follower, table.follower.radius or 0.0
+    diameter = table.outer_diameter if isinstance(table.outer_diameter, float) else 0.0
+    if follower.pivot is None:
+        low, high = cycle.travel
+        fitting = job.thickness - _FACED + radius - high if table.track == "face" else (job.thickness - low - high) / 2
+        rest = complex(float(follower.offset), fitting if table.start is None else table.start)
+    else:
+        rest = follower.pivot + _arm(table, follower.pivot, follower.arm or 0.0)
+    return BarrelMount(
+        diameter=diameter,
+        reach_in=table.groove_depth or _tube_wall(job, diameter),
+        radius=radius,
+        clearance=table.groove_clearance / 2,
+        rest=rest,
+        pivot=follower.pivot,
+        spacing=table.roller_spacing or 0.0,
+    )
+
+
+def _arm(table: CamTable, pivot: complex, length: float) -> complex:
+    """With `start`, it points from the pivot towards the barrel."""
+    if table.start is None:
+        return cmath.rect(length, math.radians(table.follower.arm_angle or 0))
+    if abs(rise := table.start - pivot.imag) >= length:
+        raise DesignError("the follower's arm does not reach from its pivot to `start`. Move either, or lengthen it.")
+    return complex(-math.copysign(math.sqrt(length**2 - rise**2), pivot.real), rise)
+
+
+def _tube_wall(job: Job, diameter: float) -> float:
+    assert job.bore
+    bore = circle_of(cut_profile(job.bore, "bore", job.thickness, Gauge(job.units))[0])
+    if bore is None:
+        raise JobError("a tube's bore must be a plain circle. Remove its keyway, or give cam.groove_depth.")
+    if 2 * bore.radius > diameter - 0.1:
+        raise DesignError(f"the bore leaves no wall. Use an outer_diameter above {length_text(2 * bore.radius + 0.1)}.")
+    return diameter / 2 - bore.radius
+
+
+def tracks_of(table: CamTable, drive: Drive, limits: Limits) -> tuple[Track, ...]:
+    mount = drive.mount
+    assert isinstance(mount, BarrelMount)
+    if (spare := drive.cycle.least(drive.reach, rounds=3).value) <= 0:
+        larger = f"an outer_diameter above {at_least(mount.diameter - 2 * spare)}, less groove_depth,"
+        larger = larger if table.groove_depth else f"a bore above {at_least(2 * (mount.floor - spare))}"
+        aside = " that keeps nearer to y = 0" * bool(mount.pivot is not None or mount.rest.real)
+        raise DesignError(f"the roller comes too near the barrel's axis. Use {larger} or a smaller roller{aside}.")
+    faults.check_follower(drive, limits)
+    half = mount.radius + mount.clearance
+    for side in (1, -1):
+        faults.check_jumps(drive, side * half, limits)
+    for side, name in _SIDES[table.track].items():
+        faults.check_flank(drive, side * half, limits, f"the {table.track}" + f"'s {name} flank" * bool(name))
+    return tuple(track_of(drive, side) for side in _SIDES[table.track])
+
+
+def barrel_placement(mount: BarrelMount, gauge: Gauge) -> dict[str, Any]:
+    figures = {
+        "outer_diameter": gauge(mount.diameter),
+        "floor_diameter": gauge(2 * mount.floor),
+        "start": gauge(mount.rest.imag),
+    }
+    if mount.pivot is not None:
+        figures["arm_angle"] = degrees(cmath.phase(mount.rest - mount.pivot) % math.tau)
+    return figures

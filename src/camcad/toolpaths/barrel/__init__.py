@@ -1,0 +1,1 @@
+"""Milling a barrel cam on four axes."""

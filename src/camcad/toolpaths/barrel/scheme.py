@@ -1,0 +1,83 @@
+"""A barrel's milling job, checked and laid out: which cutter does what, and in how many passes."""
+
+import math
+from dataclasses import dataclass
+
+from camcad.errors import DesignError
+from camcad.shop.barrel import BarrelMilling
+from camcad.shop.tools import Tool
+from camcad.toolpaths.barrel.lanes import Band, bands, missed
+from camcad.toolpaths.mill.doubts import tool_doubts
+from camcad.toolpaths.mill.load import finishing_depth, slot_depth
+from camcad.toolpaths.moves import Precision
+from camcad.units import at_least, at_most, length_text
+
+_ROUNDING = 0.75  # last digits, of X and Y together
+_AIMED = 0.5  # the share of the tolerance that a smaller cutter may miss by; the blocks get the rest
+_SAME = 1e-6  # mm
+_MOST_LAPS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    milling: BarrelMilling
+    precision: Precision
+    rougher: Tool
+    finisher: Tool
+    finishing: tuple[Band, ...]
+    fit: float  # for the blocks of a finishing pass
+    warnings: tuple[str, ...]
+
+    def room(self, tool: Tool) -> float:
+        """How far the cutter may move aside within the roller's way."""
+        return _room(self.milling, tool)
+
+
+def _room(milling: BarrelMilling, tool: Tool) -> float:
+    room = abs(milling.part.tracks[0].depth) - tool.radius
+    return 0.0 if abs(room) < _SAME else room
+
+
+def scheme_of(milling: BarrelMilling, precision: Precision) -> Scheme:
+    part, tools = milling.part, sorted(milling.tools, key=lambda tool: -tool.diameter)
+    called = "the groove" if part.kind == "groove" else "the roller's way"
+    finisher = next((tool for tool in tools if "finish" in tool.use and _room(milling, tool) >= 0), None)
+    if finisher is None:
+        raise DesignError(
+            f"mill: no finishing cutter fits {called}. The largest that fits is "
+            f"tool_diameter = {at_most(2 * abs(part.tracks[0].depth))}."
+        )
+    able = (x for x in tools if "rough" in x.use and (x is finisher or _room(milling, x) >= milling.finish_allowance))
+    rougher, depth = next(able, finisher), part.outer - milling.tip
+    across = (2 * abs(part.tracks[0].depth) if part.kind == "groove" else part.length) / rougher.step_over
+    if (laps := depth / slot_depth(rougher) + across * math.ceil(depth / rougher.step_down)) > _MOST_LAPS:
+        raise DesignError(
+            f"mill: the job needs about {laps:.0f} laps, and the limit is {_MOST_LAPS}. "
+            "Use a larger step_down, step_over or cutter."
+        )
+    whole = precision.for_fitting(milling.tolerance, _ROUNDING, "mill.tolerance")
+    finishing, left = _finishing(milling, finisher, whole)
+    used = dict.fromkeys((rougher, finisher))
+    warnings = [text for tool in used for text in tool_doubts(tool, depth)]
+    warnings += [f"T{x.number} has no work that suits its size, and is not used." for x in tools if x not in used]
+    return Scheme(milling, precision, rougher, finisher, finishing, whole - left, tuple(warnings))
+
+
+def _finishing(milling: BarrelMilling, tool: Tool, tolerance: float) -> tuple[tuple[Band, ...], float]:
+    """The fewest bands that keep the tolerance, and what they leave."""
+    part, room = milling.part, _room(milling, tool)
+    least = math.ceil((part.outer - milling.tip) / finishing_depth(tool) - 1e-9)
+    for count in range(least, max(milling.flank_passes, least) + 1):
+        found = bands(milling.tip, part.outer, count)
+        left = max(missed(track, band, room) for track in part.tracks for band in (found[0], found[-1]))
+        if left <= _AIMED * tolerance:
+            return tuple(found), left
+    wider = milling.tolerance + (left / _AIMED - tolerance) * 1.25
+    passes = math.ceil(1.1 * count * math.sqrt(left / (_AIMED * tolerance)))
+    raise DesignError(
+        f"mill: a cutter of {length_text(tool.diameter)}, moved aside, would leave {length_text(left)} on the flanks "
+        f"in {count} pass{'es' * (count > 1)}, and may leave {length_text(_AIMED * tolerance)}. Use one of "
+        f"{length_text(2 * abs(part.tracks[0].depth))}, "
+        + f"flank_passes ≥ {passes}, " * (passes <= 100)
+        + f"or mill.tolerance ≥ {at_least(wider)}."
+    )

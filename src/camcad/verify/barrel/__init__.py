@@ -1,0 +1,1 @@
+"""Simulating the milling of a barrel cam."""
