@@ -120,6 +120,11 @@ class Track:
         """The furthest that the roller reaches to either side of the cam's axis."""
         return float(np.abs(self.centre.c[-1].real).max()) + abs(self.depth)
 
+    def across(self, t: Reals, u: float) -> Reals:
+        """The y at which the roller touches, at the distance u along it."""
+        across: Reals = self.centre(t).real + self.depth * np.sin(np.angle(self.centre(t, 1) + u))
+        return across
+
     def clear(self, points: Points, z: Reals) -> Clear:
         """By the roller's place alone, with no envelope: the flank is wherever the nearest roller just reaches."""
         radius, angle = np.abs(points).clip(1e-9), np.angle(points)

@@ -97,10 +97,9 @@ class BarrelMount(Mount):
         return self._principal(centre, self.floor + self.reach_in * _ALONG, sense, depth)
 
     def curvature_radius(self, stretch: Stretch, angle: Reals, sense: float) -> Reals:
-        """The tighter of the two principal ones, at the floor."""
-        convex, concave = (each[0] for each in self._along(self.centre(stretch.jet(angle, 2), 1), sense, 1))
-        tighter = np.where(convex >= -concave, convex, concave)
-        radius: Reals = 1 / np.where(tighter == 0, 1e-300, tighter) - self.radius
+        """The convex principal one, at the floor. A twisted flank has one everywhere."""
+        convex = self._along(self.centre(stretch.jet(angle, 2), 1), sense, 1)[0][0]
+        radius: Reals = 1 / convex.clip(1e-300) - self.radius
         return radius
 
     def flank_radius(self, stretch: Stretch, angle: Reals, sense: float, depth: float) -> Reals:

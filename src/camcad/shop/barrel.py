@@ -5,7 +5,10 @@ With the cutter in the drawing's direction t, a rising Y moves it towards a fall
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
+
+import numpy as np
 
 from camcad.bodies.barrel import Barrel
 from camcad.shop.rotary import RotaryAxis
@@ -45,7 +48,9 @@ class BarrelMilling:
         floor = self.part.floor
         return math.sqrt(floor**2 - self.widest**2) if self.part.is_tube else floor
 
-    @property
+    @cached_property
     def corner(self) -> float:
-        """The most that a flat end within the roller's way must leave on the round floor."""
-        return math.hypot(self.tip, self.widest) - self.part.floor
+        """What a flat end must leave on the round floor, where it touches a flank to one side of the axis."""
+        t = np.linspace(0, math.tau, 3601)
+        aside = max(np.abs([track.across(t, self.tip), track.centre(t).real]).max() for track in self.part.tracks)
+        return max(math.hypot(self.tip, aside) - self.part.floor, 0.0)

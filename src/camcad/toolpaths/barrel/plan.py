@@ -158,5 +158,5 @@ def _facts(scheme: Scheme, operations: Sequence[Operation]) -> Iterator[Fact]:
     yield Fact("Hold", f"so that jaws, mandrel and tailstock stay below Z {length_text(milling.tip)} {span}")
     yield Fact(None, "The tool centre is programmed, in inverse time. Use no tool centre point control")
     if not part.is_tube:
-        text = f"a flat cutter leaves up to {length_text(milling.corner, digits=2)} in its corners"
+        text = f"a flat cutter leaves up to {length_text(math.ceil(22 * milling.corner + 0.2) / 20)} in its corners"
         yield Fact("Floor", text + ". Keep the end of the roller that far off it" * bool(scheme.room(scheme.finisher)))

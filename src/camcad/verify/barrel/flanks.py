@@ -15,6 +15,7 @@ from camcad.verify.measure import Measurement
 _CLOSE = 0.1  # mm from the part, within which a step is looked at closely
 _STEP = math.radians(1)  # between samples, at most
 _CELLS = 7200  # round a flank
+_ROUND = math.tau * np.arange(_CELLS) / _CELLS
 _MOST_TIPS = 40
 
 
@@ -79,10 +80,10 @@ def left_on_flank(path: Path, close: Indices, milling: BarrelMilling, track: Tra
         clear = track.clear(Pose(*(each[kept] for each in pose)).axis(u), pose.x[kept])
         joined = (np.diff(kept) == 1) & (np.diff(index[kept]) == 0)
         own = _lowest(clear.t, clear.gap - path.radius[index[kept]], np.flatnonzero(joined))
-        if milling.part.is_tube:
-            own[~_is_in_wall(track, u)] = 0
+        if milling.part.is_tube:  # in its bore there is nothing to leave
+            own[np.hypot(u, track.across(_ROUND, u)) < track.floor] = 0
         where, left = np.where(own > left, u, where), np.maximum(left, own)
-    around, worst = track.outer * np.exp(1j * math.tau * np.arange(_CELLS) / _CELLS), int(left.argmax())
+    around, worst = track.outer * np.exp(1j * _ROUND), int(left.argmax())
     name = f"the {milling.part.kind}" + f"'s flank that faces {'up' if track.side > 0 else 'down'}" * (
         milling.part.kind != "face"
     )
@@ -93,13 +94,6 @@ def left_on_flank(path: Path, close: Indices, milling: BarrelMilling, track: Tra
     result.record(float(left[worst]), f"{place}, where it leaves material")
     result.profile.append((around, left))
     return float(left[worst])
-
-
-def _is_in_wall(track: Track, u: float) -> Reals:
-    """For each cell, whether the roller touches material there, and not the air in a tube."""
-    t = math.tau * np.arange(_CELLS) / _CELLS
-    across = track.centre(t).real + track.depth * np.sin(np.angle(track.centre(t, 1) + u))
-    return np.asarray(np.hypot(u, across) >= track.floor)
 
 
 def _lowest(t: Reals, gaps: Reals, firsts: Indices) -> Reals:

@@ -36,7 +36,7 @@ def simulate_barrel(machine: Machine, milling: BarrelMilling, *, is_own: bool) -
     stock = Stock(milling)
     strides = stock.run(path)
     on_floor, point, z = stock.highest_left()
-    if on_floor > milling.corner + milling.tolerance:
+    if on_floor > math.hypot(milling.tip, milling.widest) - part.floor + milling.tolerance:  # the roller's rim
         place = f"near {direction_text(point)}, z = {length_text(z)}"
         result.faults.append(f"it leaves stock standing {length_text(on_floor)} high {place}.")
     loads, rapids = (
@@ -52,7 +52,11 @@ def simulate_barrel(machine: Machine, milling: BarrelMilling, *, is_own: bool) -
     if machine.z < part.outer:
         result.warnings.append("It ends with the cutter below the barrel's outside.")
     rates = np.array([tool.removal_rate for tool in milling.tools])[path.tool[strides.step]]
-    result.lengths = {"gouge": Length(deepest), "left_on_wall": Length(on_flank), "left_on_floor": Length(on_floor)}
+    result.lengths = {
+        "gouge": Length(deepest),
+        "left_on_wall": Length(on_flank),
+        "left_on_floor": Length(max(on_floor, milling.corner)),
+    }
     result.facts = {
         "rapids_through_stock": len(rapids),
         "cycle_time": Figure(60 * path.total, "s"),
