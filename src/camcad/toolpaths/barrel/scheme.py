@@ -15,7 +15,7 @@ from camcad.units import at_least, at_most, length_text
 _ROUNDING = 0.75  # last digits, of X and Y together
 _AIMED = 0.5  # the share of the tolerance that a smaller cutter may miss by; the blocks get the rest
 _SAME = 1e-6  # mm
-_MOST_LAPS = 1000
+_MOST_LAPS, _MOST_PASSES = 1000, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,28 +56,33 @@ def scheme_of(milling: BarrelMilling, precision: Precision) -> Scheme:
             "Use a larger step_down, step_over or cutter."
         )
     whole = precision.for_fitting(milling.tolerance, _ROUNDING, "mill.tolerance")
-    finishing, left = _finishing(milling, finisher, whole)
+    finishing, left = _finishing(milling, finisher, whole, precision.blend)
     used = dict.fromkeys((rougher, finisher))
     warnings = [text for tool in used for text in tool_doubts(tool, depth)]
     warnings += [f"T{x.number} has no work that suits its size, and is not used." for x in tools if x not in used]
     return Scheme(milling, precision, rougher, finisher, finishing, whole - left, tuple(warnings))
 
 
-def _finishing(milling: BarrelMilling, tool: Tool, tolerance: float) -> tuple[tuple[Band, ...], float]:
-    """The fewest bands that keep the tolerance, and what they leave."""
+def _finishing(milling: BarrelMilling, tool: Tool, tolerance: float, blend: float) -> tuple[tuple[Band, ...], float]:
+    """The fewest bands that keep the tolerance, and what they leave. The controller has the share `blend`."""
     part, room = milling.part, _room(milling, tool)
     least = math.ceil((part.outer - milling.tip) / finishing_depth(tool) - 1e-9)
-    for count in range(least, max(milling.flank_passes, least) + 1):
+
+    def left_by(count: int) -> float:
         found = bands(milling.tip, part.outer, count)
-        left = max(missed(track, band, room) for track in part.tracks for band in (found[0], found[-1]))
-        if left <= _AIMED * tolerance:
-            return tuple(found), left
-    wider = milling.tolerance + (left / _AIMED - tolerance) * 1.25
-    passes = math.ceil(1.1 * count * math.sqrt(left / (_AIMED * tolerance)))
+        return max(missed(track, band, room) for track in part.tracks for band in (found[0], found[-1]))
+
+    count = max(milling.flank_passes, least)
+    passes = next(
+        (each for each in range(least, max(count, _MOST_PASSES) + 1) if left_by(each) <= _AIMED * tolerance), 0
+    )
+    if 0 < passes <= count:
+        return tuple(bands(milling.tip, part.outer, passes)), left_by(passes)
+    wider = milling.tolerance + ((left := left_by(count)) / _AIMED - tolerance) / (1 - blend)
     raise DesignError(
         f"mill: a cutter of {length_text(tool.diameter)}, moved aside, would leave {length_text(left)} on the flanks "
         f"in {count} pass{'es' * (count > 1)}, and may leave {length_text(_AIMED * tolerance)}. Use one of "
         f"{length_text(2 * abs(part.tracks[0].depth))}, "
-        + f"flank_passes ≥ {passes}, " * (passes <= 100)
+        + f"flank_passes ≥ {passes}, " * bool(passes)
         + f"or mill.tolerance ≥ {at_least(wider)}."
     )

@@ -69,7 +69,8 @@ def left_on_flank(path: Path, close: Indices, milling: BarrelMilling, track: Tra
     """Over the roller's whole length. What a pass leaves changes most just above and below the tip of each."""
     index, share = samples(_counts(path, milling, 6) * np.isin(np.arange(len(path.line)), close))
     pose, slack = path.at(index, share), milling.tolerance / 2
-    is_near = track.clear(pose.axis(pose.z), pose.x).gap - path.radius[index] < 1 + _CLOSE
+    off = track.clear(pose.axis(pose.z), pose.x).gap
+    is_near = (off > 0) & (off < path.radius[index] + 1 + _CLOSE)  # and not behind it, at a rib's other flank
     index, pose = index[is_near], Pose(*(each[is_near] for each in pose))
     tips, uses = np.unique(pose.z, return_counts=True)
     tips = tips[np.argsort(-uses)[: min(_MOST_TIPS, int((uses > 100).sum()))]]
