@@ -48,6 +48,7 @@ def whole_processes():
         "import": ("-c", "import cadquery"),
         "build": (*build, job),
         "starter": (*build[:-1], "all", Path(__file__).parent.parent / "templates/jobs/cam.toml"),
+        "barrel": (*build[:-1], "all", Path(__file__).parent.parent / "samples/barrel-cam.toml"),
         "check": ("-m", "camcad", "check", job),
         "help": ("-m", "camcad", "--help"),
         "batch": (*build, *(saved(CAM + MILL, f"job-{number}") for number in range(10))),
@@ -55,11 +56,12 @@ def whole_processes():
     rounds = [{name: process(*command) for name, command in commands.items()} for _ in range(4)]
     best = {name: min(each[name] for each in rounds) for name in commands}
     show("import cadquery", best["import"][0], "s")
-    for name, target in (("build", 1), ("starter", 1.5), ("check", 0.4), ("help", 0.15)):
+    for name, target in (("build", 1), ("starter", 1.5), ("barrel", 3), ("check", 0.4), ("help", 0.15)):
         show(
             f"camcad {name} / import cadquery", best[name][0] / best["import"][0], "", target, f"{best[name][0]:.2f} s"
         )
     show("camcad build, largest process", best["build"][1], "MB", 500)
+    show("a barrel's build, largest process", best["barrel"][1], "MB", 500)
     show("ten jobs in one call / one job", best["batch"][0] / best["build"][0], "")
 
 

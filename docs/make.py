@@ -2,9 +2,10 @@
 
 import re
 import shutil
-import subprocess
 import tempfile
 from pathlib import Path
+
+from playwright.sync_api import sync_playwright
 
 import camcad
 from camcad.job.schema.job import json_schema
@@ -13,8 +14,14 @@ from camcad.job.studies.compare import comparison
 DOCS = Path(__file__).parent
 SAMPLES = sorted((DOCS.parent / "samples").glob("*.toml"))
 DRAWN = [path for path in SAMPLES if "[ecam]" not in path.read_text("utf-8")]
-TOOLPATHS = {"feed-cam": "milling", "flanged-cam": "milling", "flat-cam": "grinding", "lathe-shaft": "milling"}
-BROWSER = "--headless --no-sandbox --disable-gpu --no-first-run --disable-background-networking --hide-scrollbars"
+TOOLPATHS = {
+    "barrel-cam": "milling",
+    "feed-cam": "milling",
+    "flanged-cam": "milling",
+    "flat-cam": "grinding",
+    "lathe-shaft": "milling",
+}
+BROWSER = "--disable-gpu --no-first-run --disable-background-networking --hide-scrollbars"
 
 
 def keys_page():
@@ -89,10 +96,14 @@ def pictures(folder, out):
             (folder / f"{path.stem}-{TOOLPATHS[path.stem]}.svg").write_text(picture(page, 1, 420), "utf-8")
     comparison(3, 48, 3, "mm", out)
     shutil.copy(out / "compare-p3.svg", folder)
-    shot = ["--window-size=1200,770", f"--screenshot={folder / 'report.png'}", f"--user-data-dir={out / 'browser'}"]
-    subprocess.run(
-        ["chromium", *BROWSER.split(), *shot, (out / "conjugate-cams.html").as_uri()], check=True, capture_output=True
-    )
+    with sync_playwright() as driver:
+        page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER.split()).new_page()
+        page.set_viewport_size({"width": 1200, "height": 800})
+        page.goto((out / "rocker-cam.html").as_uri())
+        page.screenshot(path=folder / "report.png")
+        page.goto((out / "barrel-cam.html").as_uri())
+        page.fill("input[type=range]", "40")
+        page.locator(".model").screenshot(path=folder / "barrel.png")
 
 
 PAGES = {"job-keys.md": keys_page, "gallery.md": gallery_page}

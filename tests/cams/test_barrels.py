@@ -162,7 +162,8 @@ def test_loads_are_those_of_the_floor():
         (changed(top={"thickness": 59}), "longer than the barrel"),
         (changed(top={"bore": {"diameter": 71}}), "the bore breaks through the floor by 0.5 mm"),
         (changed(track="rib", roller_spacing=25), "the rollers cut through the rib"),
-        (changed(groove_depth=40), "too near the barrel's axis"),
+        (changed(groove_depth=40), "the floor is too small for the roller"),
+        (changed(groove_depth=5, follower={"type": "roller", "radius": 8, "offset": 25}), "only 0 mm of its length"),
         (changed(motion=[{"law": "linear", "span": 180, "to": x} for x in (9, 0)]), "velocity jumps at"),
         (changed(follower={"type": "knife"}), "cannot have a knife follower"),
         (changed(base_radius=30), "does not take `base_radius`"),
@@ -173,6 +174,15 @@ def test_loads_are_those_of_the_floor():
 def test_what_cannot_be_made_is_refused(job, message):
     with pytest.raises(camcad.CamcadError, match=re.escape(message)):
         camcad.check(job)
+
+
+def test_a_roller_beside_the_axis_bears_on_less_of_its_length():
+    rest = {"motion": [{"law": "dwell", "span": 360}], "rpm": 60, "loads": {"mass": 0, "preload": 100}}
+    central, aside = (
+        camcad.check(changed(**rest, follower={"type": "roller", "radius": 10, "offset": y})) for y in (0, 14)
+    )
+    assert "only 13 mm of its length" in " ".join(aside["warnings"])
+    assert (central["cam"]["loads"]["max_stress"] / aside["cam"]["loads"]["max_stress"]) ** 2 == pytest.approx(13 / 15)
 
 
 def test_the_remedy_for_an_undercut_works():

@@ -12,7 +12,7 @@ import camcad
 
 WITHOUT_SOLIDS = {"cam-and-lever", "double-flat", "five-bar", "four-bar", "indexing-axis", "minkowski", "shaper"}
 # These are plates like others, and differ in their motion alone. A camshaft's solids have a test of their own.
-ALIKE = {"cam-set", "polydyne-cam", "quiet-cam", "slide-cam", "traverse-cam", "valve-cam"}
+ALIKE = {"ring-cam", "cam-set", "polydyne-cam", "quiet-cam", "slide-cam", "traverse-cam", "valve-cam"}
 WITH_SOLIDS = [path for path in sorted(SAMPLES.glob("*.toml")) if path.stem not in WITHOUT_SOLIDS | ALIKE]
 
 

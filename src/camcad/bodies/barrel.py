@@ -66,7 +66,7 @@ class Barrel:
         yield (
             f"{called} runs out of the barrel's lower end",
             low,
-            f"Raise it by {at_least(2 * LEAST_LAND - low)} or more",
+            "Raise it, by `start` or the pivot",
         )
         remedy = f"Lower it, or use a thickness of at least {at_least(high + 2 * LEAST_LAND)}"
         yield f"{called} runs out of the barrel's upper end", self.length - high, remedy

@@ -56,11 +56,13 @@ class BarrelMount(Mount):
         arm = self.rest - self.pivot
         return (position * DEGREE).cis() * (arm + aside * self.outward * arm / abs(arm)) + self.pivot
 
+    def aside(self, position: Reals) -> Reals:
+        """From y = 0, of the roller that is further."""
+        return np.asarray(np.maximum(*(np.abs(self.centre(Jet.constant(position, 0), x)[0].real) for x in (1, -1))))
+
     def reach(self, position: Reals) -> Reals:
         """By how much the floor could be smaller."""
-        across = [np.abs(self.centre(Jet.constant(position, 0), side)[0].real) for side in (1, -1)]
-        spare: Reals = self.floor - CORE * (self.radius + self.clearance + np.maximum(*across))
-        return spare
+        return self.floor - CORE * (self.radius + self.clearance + self.aside(position))
 
     def contact(self, position: Jet, sense: float) -> FollowerContact:
         """At whichever end of whichever roller has the greatest pressure angle."""

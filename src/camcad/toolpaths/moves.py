@@ -146,6 +146,11 @@ def axis_fact(axis: RotaryAxis, tool: str) -> Fact:
     return Fact("C", f"{axis.c_mode}. As it rises, the {tool} goes {way} round the drawing")
 
 
+def wrapping_facts(axis: RotaryAxis) -> list[Fact]:
+    text = f"The control must be set to wrap {axis.letter} at 360. If it is not, the part turns back in the cut"
+    return [Fact(None, text)] * (axis.c_mode == "wrapped")
+
+
 @dataclass(frozen=True)
 class Operation:
     """One tool at one kind of work on one target."""

@@ -31,7 +31,7 @@ def axis_regions(given: JobLike, transmission_angle: float | None, out: Path | N
         mount = design.cam and design.cam.drive.mount
         if not (job.cam and design.cam and isinstance(mount, SwingingPoint) and mount.side > 0):
             raise JobError(
-                "the hodograph method is for a disc cam with a pivoted roller. Give the follower a pivot and an arm."
+                "the hodograph method is for a disc cam with a pivoted roller. Use it on one, with a pivot and an arm."
             )
         limits = job.cam.max_pressure_angle
         steepest = min(filter(None, (limits.rise, limits.back) if limits else ()), default=40)

@@ -13,7 +13,7 @@ from camcad.toolpaths.barrel.lanes import Band, Lane, bands, missed
 from camcad.toolpaths.barrel.laps import ABOVE, Feeds, Lapper
 from camcad.toolpaths.barrel.scheme import Scheme
 from camcad.toolpaths.mill.load import finishing_limit, roughing_feed, slot_depth
-from camcad.toolpaths.moves import Fact, Operation, Program, Turn
+from camcad.toolpaths.moves import Fact, Operation, Program, Turn, wrapping_facts
 from camcad.units import length_text
 
 _OFF_THE_WALL = 0.5  # mm, before the cutter goes up
@@ -141,6 +141,7 @@ def _facts(scheme: Scheme, operations: Sequence[Operation]) -> Iterator[Fact]:
     yield Fact(None, "At A0 the plus X of the drawing points up to the tool")
     way = f"{'counter-' * (milling.axis.sense < 0)}clockwise"
     yield Fact("A", f"{milling.axis.c_mode}, about X. As it rises, the part turns {way}, seen from X plus")
+    yield from wrapping_facts(milling.axis)
     for tool in dict.fromkeys(each.tool for each in operations if each.tool):
         size, tip = length_text(tool.diameter), length_text(milling.tip)
         yield Fact("Tool", f"T{tool.number}, centre-cutting flat end mill, diameter {size}, down to Z {tip}")
@@ -158,5 +159,6 @@ def _facts(scheme: Scheme, operations: Sequence[Operation]) -> Iterator[Fact]:
     yield Fact("Hold", f"so that jaws, mandrel and tailstock stay below Z {length_text(milling.tip)} {span}")
     yield Fact(None, "The tool centre is programmed, in inverse time. Use no tool centre point control")
     if not part.is_tube:
-        text = f"a flat cutter leaves up to {length_text(math.ceil(22 * milling.corner + 0.2) / 20)} in its corners"
+        most = math.ceil(22 * milling.corner + 0.2) / 20  # a tenth more, in steps of 0.05 mm
+        text = f"a flat cutter leaves up to {length_text(most)} on it, most in the corners"
         yield Fact("Floor", text + ". Keep the end of the roller that far off it" * bool(scheme.room(scheme.finisher)))

@@ -60,6 +60,11 @@ def scheme_of(milling: BarrelMilling, precision: Precision) -> Scheme:
     used = dict.fromkeys((rougher, finisher))
     warnings = [text for tool in used for text in tool_doubts(tool, depth)]
     warnings += [f"T{x.number} has no work that suits its size, and is not used." for x in tools if x not in used]
+    if milling.corner > depth / 10:
+        warnings.append(
+            f"A flat cutter leaves up to {length_text(milling.corner, digits=2)} on the floor, unlike the solid: "
+            "it touches the flanks far beside the axis. A larger barrel or a smaller roller leaves less."
+        )
     return Scheme(milling, precision, rougher, finisher, finishing, whole - left, tuple(warnings))
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from camcad.shop.grinding import Grinding, GrindSettings, Stage
-from camcad.toolpaths.moves import Fact, axis_fact
+from camcad.toolpaths.moves import Fact, axis_fact, wrapping_facts
 from camcad.units import length_text, range_text
 
 
@@ -17,6 +17,7 @@ def facts_of(grinding: Grinding, wheels: tuple[float, float] | None) -> Iterator
         f"on a round part X is the {measure} being ground. At C0 the plus X of the drawing points to the contact side",
     )
     yield axis_fact(settings.axis, "wheel")
+    yield from wrapping_facts(settings.axis)
     wheel = wheel_text(settings)
     wheel += f", {length_text(settings.wheel_width)} wide" if settings.wheel_width else ""
     yield Fact("Wheel", wheel + ("" if settings.spindle else ". Start it before the program"))

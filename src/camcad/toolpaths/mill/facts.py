@@ -8,7 +8,7 @@ from camcad.shop.rotary import RotaryAxis
 from camcad.shop.tools import Tool
 from camcad.toolpaths.mill.doubts import left_out
 from camcad.toolpaths.mill.layout import Layout
-from camcad.toolpaths.moves import Compensate, Fact, Operation, Precision, axis_fact, lowest
+from camcad.toolpaths.moves import Compensate, Fact, Operation, Precision, axis_fact, lowest, wrapping_facts
 from camcad.units import length_text
 
 
@@ -51,6 +51,7 @@ def _of_lathe(axis: RotaryAxis, face: str, precision: Precision) -> Iterator[Fac
     yield Fact("X", "a diameter" if axis.x_diameter else "a radius")
     yield axis_fact(axis, "tool")
     if not precision.is_polar:
+        yield from wrapping_facts(axis)
         yield Fact(None, "Engage the C axis first. S and M3 must run the driven tool, not the main spindle")
 
 

@@ -69,7 +69,8 @@ def lay_out(milling: Milling, *, insists_on_holes: bool = False) -> Layout:
     elif outline and milling.is_framed and not milling.is_held:
         raise DesignError(
             "mill: the slot would free the part before it is finished. "
-            f"{'Set' if milling.plate.is_bar else 'Keep the tabs, set'} bolt_down = true, or put a clamp on the part."
+            f"{'Add [[holes]] and set' if milling.plate.is_bar else 'Keep the tabs, set'} bolt_down = true, "
+            "or put a clamp on the part."
         )
     if settings.bolt_down and not (milling.plate.bore or milling.plate.holes):
         raise DesignError("mill: the part has no bore and no holes to be bolted down by. Remove bolt_down.")

@@ -92,6 +92,7 @@ def left_on_flank(path: Path, close: Indices, milling: BarrelMilling, track: Tra
     if math.isinf(left[worst]):
         result.faults.append(f"it leaves more than {length_text(_CLOSE)} {place}.")
         left = left.clip(None, _CLOSE)
+        place += ", at the least"
     result.record(float(left[worst]), f"{place}, where it leaves material")
     result.profile.append((around, left))
     return float(left[worst])

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from camcad.bodies.feature import circle_of
@@ -9,7 +10,7 @@ from camcad.bodies.track import Track
 from camcad.cams import faults
 from camcad.cams.barrel import BarrelMount, track_of
 from camcad.cams.drive import Drive
-from camcad.cams.motions.cycle import Cycle
+from camcad.cams.motions.cycle import Cycle, rate
 from camcad.cams.sizing import Limits
 from camcad.errors import DesignError, JobError
 from camcad.figures import Gauge, degrees
@@ -19,6 +20,7 @@ from camcad.job.schema.job import Job
 from camcad.units import at_least, length_text
 
 _FACED = 1.0  # mm from the blank's end down to an end face, unless the job places it
+_WELL_ENGAGED = 0.9  # of the depth
 _SIDES = {"groove": {1: "lower", -1: "upper"}, "rib": {-1: "lower", 1: "upper"}, "face": {1: ""}}  # from below
 
 
@@ -65,11 +67,12 @@ def _tube_wall(job: Job, diameter: float) -> float:
 def tracks_of(table: CamTable, drive: Drive, limits: Limits) -> tuple[Track, ...]:
     mount = drive.mount
     assert isinstance(mount, BarrelMount)
+    if (engaged := engaged_length(drive)) < mount.reach_in / 2:
+        raise DesignError(f"{_aside_text(drive, engaged)} {_centring(mount)}.")
     if (spare := drive.cycle.least(drive.reach, rounds=3).value) <= 0:
         larger = f"an outer_diameter above {at_least(mount.diameter - 2 * spare)}, less groove_depth,"
         larger = larger if table.groove_depth else f"a bore above {at_least(2 * (mount.floor - spare))}"
-        aside = " that keeps nearer to y = 0" * bool(mount.pivot is not None or mount.rest.real)
-        raise DesignError(f"the roller comes too near the barrel's axis. Use {larger} or a smaller roller{aside}.")
+        raise DesignError(f"the floor is too small for the roller to go round. Use {larger} or a smaller roller.")
     faults.check_follower(drive, limits)
     half = mount.radius + mount.clearance
     for side in (1, -1):
@@ -77,6 +80,39 @@ def tracks_of(table: CamTable, drive: Drive, limits: Limits) -> tuple[Track, ...
     for side, name in _SIDES[table.track].items():
         faults.check_flank(drive, side * half, limits, f"the {table.track}" + f"'s {name} flank" * bool(name))
     return tuple(track_of(drive, side) for side in _SIDES[table.track])
+
+
+def _furthest_aside(drive: Drive) -> float:
+    mount = drive.mount
+    assert isinstance(mount, BarrelMount)
+    return drive.cycle.greatest(lambda stretch, angle: mount.aside(rate(0)(stretch, angle)), rounds=2).value
+
+
+def engaged_length(drive: Drive) -> float:
+    """The least of the roller that lies within the barrel. Its end just clears the floor at y = 0."""
+    mount = drive.mount
+    assert isinstance(mount, BarrelMount)
+    return math.sqrt(max((mount.diameter / 2) ** 2 - _furthest_aside(drive) ** 2, 0)) - mount.floor
+
+
+def _aside_text(drive: Drive, engaged: float) -> str:
+    aside, left = length_text(_furthest_aside(drive)), length_text(max(engaged, 0), digits=2)
+    return f"the roller stands up to {aside} beside the barrel's axis, where only {left} of its length is in the track."
+
+
+def _centring(mount: BarrelMount) -> str:
+    return "Use less offset" if mount.pivot is None else "Move the pivot so that the roller swings about y = 0"
+
+
+def barrel_warnings(drive: Drive, tracks: Sequence[Track], length: float) -> Iterator[str]:
+    mount = drive.mount
+    assert isinstance(mount, BarrelMount)
+    if (engaged := engaged_length(drive)) < _WELL_ENGAGED * mount.reach_in:
+        yield f"T{_aside_text(drive, engaged)[1:]} {_centring(mount)}."
+    lands = [tracks[0].heights[0]] * (tracks[0].side > 0) + [length - tracks[-1].heights[1]] * (tracks[-1].side < 0)
+    if 0 < min(lands, default=math.inf) < mount.reach_in / 10:
+        wall = length_text(min(lands), digits=2)
+        yield f"The track leaves a wall of only {wall} at an end of the barrel. Make it longer."
 
 
 def barrel_placement(mount: BarrelMount, gauge: Gauge) -> dict[str, Any]:

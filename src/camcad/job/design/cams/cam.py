@@ -24,7 +24,7 @@ from camcad.export.report import Plot
 from camcad.figures import Gauge
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
-from camcad.job.design.cams.barrel import barrel_mount
+from camcad.job.design.cams.barrel import barrel_mount, barrel_warnings, engaged_length
 from camcad.job.design.cams.card import card_of
 from camcad.job.design.cams.elastic import with_elastic
 from camcad.job.design.cams.figures import cam_figures, drop_notes, placement, undercut_notes
@@ -180,7 +180,7 @@ def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tup
         cam, further = replace(cam, stepped=flank), [drop_notes(cam, flank)]
     if table.loads:
         cam, notes = with_loads(
-            cam, table, table.loads, getattr(drive.mount, "reach_in", table.groove_depth or job.thickness)
+            cam, table, table.loads, engaged_length(drive) if shape.tracks else table.groove_depth or job.thickness
         )
         further.append(notes)
     if oscillator := oscillator_of(table, cam.gauge):
@@ -196,6 +196,7 @@ def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tup
     )
     warnings = [*filter(None, [sized.advice()]), *jumps, *faults.speed_warnings(drive, table.rpm, sized.limits)]
     warnings += faults.shape_warnings(drive, flank) if drive.mount.spin else []
+    warnings += barrel_warnings(drive, shape.tracks, job.thickness) if shape.tracks else []
     if table.loads and table.loads.polydyne and drive.cycle.jumps:
         warnings.append("The polydyne cam's own acceleration jumps, which costs smoothness away from its design speed.")
     if table.has_two_flanks and not table.groove_clearance:
