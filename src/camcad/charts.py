@@ -14,13 +14,17 @@ _PALE = 0.35  # opacity
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """The scale is logarithmic; with `linear_width` it is linear within that of zero, and may pass through it."""
+    """Its rising `samples` stand at even steps, whatever their values."""
 
     label: str
     samples: NDArray[Any]
-    limits: tuple[float, float]
     ticks: Sequence[float]
-    linear_width: float | None = None
+
+    def places(self, values: Any) -> Any:
+        """NaN beyond the samples, by more than a step."""
+        ends = 2 * self.samples[[0, -1]] - self.samples[[1, -2]]
+        steps = np.arange(-1, len(self.samples) + 1)
+        return np.interp(values, np.r_[ends[0], self.samples, ends[1]], steps, left=np.nan, right=np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,37 +53,39 @@ class ColourMaps:
 
     def svg(self) -> str:
         import matplotlib
+        from matplotlib.backends.backend_svg import FigureCanvasSVG
+        from matplotlib.cm import ScalarMappable
+        from matplotlib.colors import Normalize
         from matplotlib.figure import Figure
 
         with matplotlib.rc_context({"svg.hashsalt": "camcad", "svg.fonttype": "none", "font.size": 9}):
-            figure = Figure(figsize=(11, 7.5), layout="constrained")
+            figure = Figure(figsize=(11, 7.5))
             figure.suptitle(self.title)
-            grid = figure.subplots(-(-len(self.panels) // _COLUMNS), _COLUMNS, sharex=True, sharey=True, squeeze=False)
+            spacing = {"left": 0.06, "right": 0.9, "bottom": 0.07, "top": 0.88, "wspace": 0.07, "hspace": 0.14}
+            grid = figure.subplots(-(-len(self.panels) // _COLUMNS), _COLUMNS, squeeze=False, gridspec_kw=spacing)
             palette = matplotlib.colormaps["viridis"].resampled(len(self.bands) - 1)
-            meshes = [self._draw(axes, panel, palette) for axes, panel in zip(grid.flat, self.panels, strict=False)]
-            figure.colorbar(meshes[-1], ax=grid, ticks=self.bands, label=self.colour_label, shrink=0.8)
+            colouring = ScalarMappable(Normalize(self.bands[0], self.bands[-1]), palette)
+            for axes, panel in zip(grid.flat, self.panels, strict=False):
+                self._draw(axes, panel, colouring)
+            bar = figure.add_axes((0.92, 0.15, 0.02, 0.65))
+            figure.colorbar(colouring, bar, ticks=self.bands, label=self.colour_label)
             text = io.StringIO()
-            figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+            FigureCanvasSVG(figure).print_svg(text, metadata={"Date": None, "Creator": None})  # type: ignore[no-untyped-call]
         return text.getvalue()[text.getvalue().index("<svg") :]
 
-    def _draw(self, axes: Any, panel: Panel, palette: Any) -> Any:
-        """Returns the mesh in full colour."""
-        x, y, low, high = self.x, self.y, self.bands[0], self.bands[-1]
-        for shown, alpha in ((panel.pale, _PALE), (~panel.pale, 1.0)):
-            part = np.where(shown, panel.colours, np.nan)
-            mesh = axes.pcolormesh(x.samples, y.samples, part, cmap=palette, vmin=low, vmax=high, alpha=alpha)
-            mesh.set_rasterized(True)
-        lines = axes.contour(x.samples, y.samples, panel.heights, self.levels, colors="black", linewidths=0.6)
-        axes.plot(*self.marks, "o", color="red", mec="white")
-        for axis, set_scale in ((x, axes.set_xscale), (y, axes.set_yscale)):
-            if axis.linear_width is None:
-                set_scale("log")
-            else:
-                set_scale("asinh", linear_width=axis.linear_width)
-        axes.set(title=panel.title, xlabel=x.label, ylabel=y.label, xlim=x.limits, ylim=y.limits)
-        for axis, drawn in ((x, axes.xaxis), (y, axes.yaxis)):
-            drawn.set_ticks(axis.ticks, [f"{tick:g}" for tick in axis.ticks])
-        axes.minorticks_off()
-        axes.label_outer()
+    def _draw(self, axes: Any, panel: Panel, colouring: Any) -> None:
+        pixels = colouring.to_rgba(np.ma.masked_invalid(panel.colours))
+        pixels[panel.pale, 3] *= _PALE
+        axes.imshow(pixels, origin="lower", aspect="auto", interpolation="none")
+        lines = axes.contour(panel.heights, self.levels, colors="black", linewidths=0.6)
+        axes.plot(self.x.places(self.marks[0]), self.y.places(self.marks[1]), "o", color="red", mec="white")
+        axes.set_title(panel.title, y=1)
+        place = axes.get_subplotspec()
+        for axis, drawn, is_outer in (
+            (self.x, axes.xaxis, place.is_last_row()),
+            (self.y, axes.yaxis, place.is_first_col()),
+        ):
+            ticks = list(axis.ticks) * is_outer
+            drawn.set_ticks(axis.places(ticks), [f"{tick:g}" for tick in ticks])
+            drawn.set_label_text(axis.label * is_outer)
         axes.clabel(lines, fmt=self.level_format, fontsize=7, inline=False)
-        return mesh

@@ -134,7 +134,7 @@ class Part:
 
     def _deliverable(self, name: str, mill: Keys | None, grind: Keys | None) -> Deliverable:
         from camcad.deliver.deliverable import Deliverable
-        from camcad.job.design.machining import with_processes
+        from camcad.job.design.machining.plate import with_processes
         from camcad.job.design.plates import with_part
         from camcad.job.loading import table_of
         from camcad.job.schema.job import Export

@@ -1,5 +1,6 @@
 """The command line: one module for each command. Each imports the library only when it runs."""
 
+import atexit
 import gc
 import os
 import signal
@@ -52,3 +53,5 @@ def main() -> None:
 
         tell(str(error))
         sys.exit(error.status)
+    finally:
+        atexit.register(gc.freeze)  # or Python looks for garbage once more, as it ends

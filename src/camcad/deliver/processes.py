@@ -11,16 +11,15 @@ import numpy as np
 
 from camcad.export.post import Post, is_signed
 from camcad.geometry.jet import Reals
-from camcad.shop.grinding import Grinding
-from camcad.shop.probing import Probing
 from camcad.shop.rotary import RotaryAxis
-from camcad.toolpaths.barrel.scheme import Scheme
-from camcad.toolpaths.grind.facts import wheel_text
-from camcad.toolpaths.mill.layout import Layout
 from camcad.toolpaths.moves import Precision, Program, Turn
 from camcad.units import Units
 
 if TYPE_CHECKING:
+    from camcad.shop.grinding import Grinding
+    from camcad.shop.probing import Probing
+    from camcad.toolpaths.barrel.scheme import Scheme
+    from camcad.toolpaths.mill.layout import Layout
     from camcad.verify.gcode.machine import Machine
     from camcad.verify.measure import Measurement
 
@@ -107,7 +106,7 @@ class Process(ABC):
 @dataclass(frozen=True, eq=False)
 class Mill(Process):
     name = "mill"
-    layout: Layout
+    layout: "Layout"
 
     def likeness(self, text: str) -> int:
         return 4 if self.layout.milling.settings.axis and _count(text, "T") else 1
@@ -139,7 +138,7 @@ class Mill(Process):
 @dataclass(frozen=True, eq=False)
 class BarrelMill(Process):
     name = "mill"
-    scheme: Scheme
+    scheme: "Scheme"
 
     def likeness(self, text: str) -> int:
         return 1
@@ -161,7 +160,7 @@ class BarrelMill(Process):
 @dataclass(frozen=True, eq=False)
 class Grind(Process):
     name = "grind"
-    grinding: Grinding
+    grinding: "Grinding"
     index: int = 0  # among the programs for a range of wheels
 
     @property
@@ -169,6 +168,8 @@ class Grind(Process):
         return f"grind-{self.index}" if self.index else "grind"
 
     def likeness(self, text: str) -> int:
+        from camcad.toolpaths.grind.facts import wheel_text
+
         if _count(text, "C") <= 3:
             return 0
         return 2 + (f"WHEEL - {wheel_text(self.grinding.settings).upper()}" in text[:4000])
@@ -202,7 +203,7 @@ class Grind(Process):
 @dataclass(frozen=True, eq=False)
 class Probe(Process):
     name = "probe"
-    probing: Probing
+    probing: "Probing"
     log: str  # the file that the controller writes
 
     def likeness(self, text: str) -> int:

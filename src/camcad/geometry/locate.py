@@ -76,15 +76,16 @@ class Locator:
         """Frames at `grids`: a dense and even sampling of all the curves."""
         return self._samples
 
-    def nearest(self, points: Points) -> Nearest:
+    def nearest(self, points: Points, slack: float = 0.0) -> Nearest:
+        """A foot may be off by `slack` times its distance, which then errs by half the square of that share."""
         points = np.asarray(points, complex)
         if len(points) > _BATCH:
-            parts = [self.nearest(points[at : at + _BATCH]) for at in range(0, len(points), _BATCH)]
+            parts = [self.nearest(points[at : at + _BATCH], slack) for at in range(0, len(points), _BATCH)]
             return Nearest(*map(np.concatenate, zip(*parts, strict=True)))
         sample, at = self._starts(points)
-        found = self._refined(points, sample[:, 0], at[:, 0])
+        found = self._refined(points, sample[:, 0], at[:, 0], slack)
         if (doubtful := np.flatnonzero(sample[:, 1] != sample[:, 0])).size:
-            rival = self._refined(points[doubtful], sample[doubtful, 1], at[doubtful, 1])
+            rival = self._refined(points[doubtful], sample[doubtful, 1], at[doubtful, 1], slack)
             nearer = rival.distance < found.distance[doubtful]
             for column, other in zip(found, rival, strict=True):
                 column[doubtful[nearer]] = other[nearer]
@@ -98,7 +99,7 @@ class Locator:
             normals[own] = self.curves[index].frame(near.at[own]).normal
         return normals
 
-    def _refined(self, points: Points, sample: Indices, at: Reals) -> Nearest:
+    def _refined(self, points: Points, sample: Indices, at: Reals, slack: float) -> Nearest:
         owner = self._owner[sample]
         foot, tangent = np.empty_like(points), np.empty_like(points)
         for index in np.unique(owner):
@@ -111,7 +112,7 @@ class Locator:
                     break
                 along = _along_circle(points[moving], frame.point, frame.tangent, frame.curvature)
                 moved = np.clip(t + along / _nonzero(frame.speed), self._low[start], self._high[start])
-                unsettled = np.abs((moved - t) * frame.speed) >= 1e-11
+                unsettled = np.abs((moved - t) * frame.speed) >= 1e-11 + slack * np.abs(points[moving] - frame.point)
                 moving = moving[unsettled]
                 if not len(moving):
                     break

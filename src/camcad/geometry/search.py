@@ -178,18 +178,18 @@ def gauss_rule(count: int = 8) -> tuple[Reals, Reals]:
     return nodes, weights
 
 
-def quadrature(function: Function, middle: Reals, half: Reals) -> Reals:
-    """The integral over each interval `middle` ± `half`, by 8-point Gauss quadrature."""
-    nodes, weights = gauss_rule()
+def quadrature(function: Function, middle: Reals, half: Reals, count: int = 8) -> Reals:
+    """The integral over each interval `middle` ± `half`, by Gauss quadrature with `count` points."""
+    nodes, weights = gauss_rule(count)
     t = middle[:, None] + half[:, None] * nodes
     sums: Reals = function(t.ravel()).reshape(t.shape) @ weights * half
     return sums
 
 
-def integrals(function: Function, edges: Reals) -> Reals:
+def integrals(function: Function, edges: Reals, count: int = 8) -> Reals:
     """The integral over each interval between `edges`."""
     half = np.diff(edges) / 2
-    return quadrature(function, edges[:-1] + half, half)
+    return quadrature(function, edges[:-1] + half, half, count)
 
 
 def subdivided(edges: Reals, count: int, *, least: int = 1) -> Reals:

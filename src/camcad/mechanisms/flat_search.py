@@ -1,6 +1,7 @@
 """Double straight-line guides over all places of the joint A: the search for a tangent angle, and the design chart."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -63,6 +64,11 @@ def find_double_flats(tangent_angle: float, *, scale: float = 1.0, count: int = 
     return found
 
 
+@cache
+def _charted() -> Joints:
+    return candidates((_CHART_RADII[:, None] * np.exp(1j * np.radians(_CHART_ANGLES))).ravel())
+
+
 def double_flat_chart(
     marks: Sequence[complex] = (), quantity: Literal["tangent_angle", "coupler_angle"] = "tangent_angle"
 ) -> str:
@@ -77,7 +83,7 @@ def double_flat_chart(
     """
     if quantity not in _TITLES:
         raise JobError(f'there is no chart of "{quantity}". Use "tangent_angle" or "coupler_angle".')
-    joints = candidates((_CHART_RADII[:, None] * np.exp(1j * np.radians(_CHART_ANGLES))).ravel())
+    joints = _charted()
     order = np.argsort(joints.tangent_angle, axis=1)
     sheets, transmissions = (
         np.take_along_axis(values, order, axis=1).T.reshape(6, len(_CHART_RADII), len(_CHART_ANGLES))
@@ -87,8 +93,8 @@ def double_flat_chart(
     return ColourMaps(
         title=f"{_TITLES[quantity]}, for each of the four-bars of a joint A\n"
         "White: no four-bar. Pale: no crank can drive it. Lines: the worst transmission angle with a crank.",
-        x=Axis("angle (°)", _CHART_ANGLES, (_CHART_ANGLES[0], 90), (-20, -10, -5, 0, 5, 10, 20, 45, 90), _LINEAR),
-        y=Axis("r", _CHART_RADII, (_CHART_RADII[0], _CHART_RADII[-1]), (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2)),
+        x=Axis("angle (°)", _CHART_ANGLES, (-20, -10, -5, 0, 5, 10, 20, 45, 90)),
+        y=Axis("r", _CHART_RADII, (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2)),
         panels=[
             Panel(f"{ordinal} tangent angle", values, np.isnan(transmission), transmission)
             for ordinal, values, transmission in zip(_ORDINALS, sheets, transmissions, strict=True)

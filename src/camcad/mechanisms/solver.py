@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,8 @@ from camcad.mechanisms.model import Mechanism
 from camcad.mechanisms.plane_motion import PlaneMotion
 from camcad.mechanisms.tracks import Track
 from camcad.units import angle_text
+
+_CLOSEST, _MOST_POSES = 64, 6000  # steps of the table to each of the continuation, and in all
 
 
 class Poses:
@@ -74,6 +77,22 @@ def _slide_column(equations: Equations, joint: int) -> int:
     return columns[joint]
 
 
+class _Table(NamedTuple):
+    inputs: Reals
+    states: Reals
+    rates: Reals
+
+    def guess(self, angles: Reals) -> Reals:
+        """By cubic Hermite interpolation."""
+        cell = np.clip(np.searchsorted(self.inputs, angles) - 1, 0, len(self.inputs) - 2)
+        width = (self.inputs[cell + 1] - self.inputs[cell])[:, None]
+        u = (angles - self.inputs[cell])[:, None] / width
+        chord = self.states[cell + 1] - self.states[cell]
+        leaving, arriving = self.rates[cell] * width - chord, self.rates[cell + 1] * width - chord
+        guess: Reals = self.states[cell] + u * chord + u * (1 - u) * ((1 - u) * leaving - u * arriving)
+        return guess
+
+
 class Solution:
     """One assembly mode of a mechanism, over the driver's whole sweep. Made by `solve`."""
 
@@ -116,15 +135,14 @@ class Solution:
     def _poses(self, angles: Reals, order: int) -> Poses:
         return Poses(self._equations, self._state(angles, order))
 
-    def _guess(self, angles: Reals) -> Reals:
-        """Cubic Hermite interpolation between the poses of the continuation."""
-        cell = np.clip(np.searchsorted(self._inputs, angles) - 1, 0, len(self._inputs) - 2)
-        width = np.diff(self._inputs)[cell, None]
-        u = (angles - self._inputs[cell])[:, None] / width
-        chord = self._states[cell + 1] - self._states[cell]
-        leaving, arriving = self._rates[cell] * width - chord, self._rates[cell + 1] * width - chord
-        guess: Reals = self._states[cell] + u * chord + u * (1 - u) * ((1 - u) * leaving - u * arriving)
-        return guess
+    @cached_property
+    def _table(self) -> _Table:
+        """Poses so close that a guess between them seldom needs a step of Newton's method."""
+        inputs = split(
+            self._inputs, np.full(len(self._inputs) - 1, min(_CLOSEST, _MOST_POSES // len(self._inputs) + 1))
+        )
+        state = self._state(inputs, 1, _Table(self._inputs, self._states, self._rates))
+        return _Table(inputs, state[0], state[1])
 
     def _settle(self, states: Reals) -> tuple[Reals, Reals]:
         """Newton's method, in place. Returns the inverse matrices, and the equations' derivatives by the input."""
@@ -150,9 +168,9 @@ class Solution:
             )
         return inverse, by_input
 
-    def _state(self, angles: Reals, order: int) -> Jet:
+    def _state(self, angles: Reals, order: int, table: _Table | None = None) -> Jet:
         equations = self._equations
-        state = Jet.constant(self._guess(angles), order)
+        state = Jet.constant((table or self._table).guess(angles), order)
         state.terms[:, :, equations.driver] = Jet.variable(angles, order).terms
         inverse, by_input = self._settle(state[0])
         # Each order of derivative is one linear solve, with the same matrix.

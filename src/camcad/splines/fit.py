@@ -1,5 +1,7 @@
 """One smooth B-spline for a smooth curve, within a tolerance and with its curvature held."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from camcad.errors import DesignError
@@ -12,6 +14,7 @@ FINEST = 1e-6  # mm: ten times the uncertainty that CAD kernels give a point
 CURVATURE_SHARE = 0.02  # of the curve's peak curvature: a cam's acceleration lives in its curvature
 _MARGIN = 0.85  # the errors are sampled, so aim a little below both limits
 _NOISE = 1e-8  # mm
+_GAUSS = 3  # points for the length of a step, which is short
 _CHECKS = 6  # steps within each span
 _MOST_SPANS = 50_000
 
@@ -25,6 +28,7 @@ def require_reachable(tolerance: float) -> None:
         )
 
 
+@lru_cache(maxsize=256)  # several formats hold the same fit
 def fit_spline(curve: Curve, degree: int, *, tolerance: float) -> Nurbs:
     """Interpolate by arc length with a spline of degree 3 or 5, halving spans until both errors are small enough.
 
@@ -47,7 +51,7 @@ def fit_spline(curve: Curve, degree: int, *, tolerance: float) -> Nurbs:
         checks = max(_CHECKS, -(-least_checks // (len(nodes) - 1)))
         t = split(nodes, np.full(len(nodes) - 1, checks))
         true = curve.frame(t)
-        along = np.concatenate([[0], np.cumsum(integrals(lambda u: np.abs(curve.frame(u).speed), t))])
+        along = np.concatenate([[0], np.cumsum(integrals(lambda u: np.abs(curve.frame(u).speed), t, _GAUSS))])
         spline = make_interp_spline(along[::checks], true.point[::checks], degree, bc_type=conditions)
         poles = spline.c.copy()
         poles[[0, -1]] = ends.point

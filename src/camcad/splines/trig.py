@@ -10,13 +10,14 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from camcad.errors import JobError
-from camcad.geometry.jet import Indices, Jet, Reals
+from camcad.geometry.jet import Indices, Jet, JetFunction, Reals
 
 ORDERS = range(3, 8)
 
@@ -109,9 +110,20 @@ class TrigBasis:
         ones: Reals = np.mean(products, axis=0)
         return ones
 
-    def jet(self, coefficients: Reals, theta: Reals, order: int) -> Jet:
-        span, theta = self.locate(theta)
-        return Jet((self.values(span, theta, order).terms * coefficients[self.columns(span)]).sum(axis=1))
+    def spline(self, coefficients: Reals) -> JetFunction:
+        """As its Taylor series on each span, which is right to the last digit and far quicker than the recurrence."""
+        from scipy.interpolate import PPoly
+
+        spans, widest = np.arange(self.spans), float(np.diff(self.edges).max())
+        degree = self.order + 3 + next(n for n in count(1) if widest**n / math.factorial(n) < 1e-17)
+        terms = (self.values(spans, self.edges[:-1], degree).terms * coefficients[self.columns(spans)]).sum(axis=1)
+        series = PPoly.construct_fast(np.ascontiguousarray(terms[::-1]), self.edges.astype(float))
+
+        def jet(theta: Reals, order: int) -> Jet:
+            theta = self.locate(theta)[1]
+            return Jet(np.array([series(theta, k) / math.factorial(k) for k in range(order + 1)]))
+
+        return jet
 
 
 def _pairings(items: Sequence[int]) -> Iterator[list[tuple[int, int]]]:

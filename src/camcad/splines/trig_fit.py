@@ -1,7 +1,5 @@
 """Convex contours as trigonometric splines of order 5, whose curves and offsets are all rational."""
 
-from functools import partial
-
 import numpy as np
 
 from camcad.errors import DesignError
@@ -52,9 +50,7 @@ def _fit(curve: Curve, tolerance: float) -> SupportCurve:
         coefficients = spsolve(
             vstack([value[sites], slope[ends]]).tocsc(), np.append(local.real[sites], local.imag[ends])
         )
-        fitted = SupportCurve(
-            partial(basis.jet, coefficients), 0.0, theta[0], theta[-1], basis.waves, tuple(basis.edges)
-        )
+        fitted = SupportCurve(basis.spline(coefficients), 0.0, theta[0], theta[-1], basis.waves, tuple(basis.edges))
         made = fitted.frame(theta)
         # Between convex curves, the distance is the difference of their support functions.
         off = np.abs(((made.point - true.point) / true.normal).real) > 0.8 * tolerance

@@ -21,6 +21,7 @@ from camcad.units import direction_text, length_text
 from camcad.verify.segments import Segments
 
 EXACT = 1e-9  # mm
+_SLACK = 1e-3  # a distance is then at most a millionth too large
 _PER_SPAN = 12  # samples; an error wave has three lobes to a span at most
 
 
@@ -72,7 +73,9 @@ class CurveSet:
         return Locator(self.curves)
 
     def distance(self, points: Points) -> Reals:
-        return self._locator.nearest(points).distance if self.segments is None else self.segments.distance(points)
+        return (
+            self._locator.nearest(points, _SLACK).distance if self.segments is None else self.segments.distance(points)
+        )
 
     def greatest(self, quantity: Callable[[Points], Reals], *, slack: float = 0.0) -> tuple[float, complex, Reals]:
         """The refined maximum of a function of the point, where it is taken, and the function at `points`."""

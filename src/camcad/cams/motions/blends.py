@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Blend:
         """At its start (`side` 0) or end (1): the factors on its rise, and on the two rates at each end."""
         width = self.end - self.start
         sizes = np.array([1, width, width**2, width, width**2])
-        factors: Reals = _QUINTICS[:, order, side] * sizes / width**order
+        factors: Reals = _quintics()[:, order, side] * sizes / width**order
         return factors
 
 
@@ -40,12 +41,13 @@ class Drop:
 
 
 Piece = Stretch | Blend | Drop
-_QUINTICS = np.array(
-    [
-        [laws.hermite([0, a, b], [rise, c, d])[0].function(np.array([0.0, 1]), 4)[k] for k in range(5)]
-        for rise, a, b, c, d in np.eye(5)
-    ]
-)
+
+
+@cache
+def _quintics() -> Reals:
+    """For a unit rise and for each unit rate: the derivatives up to the fourth, at both ends."""
+    jets = [laws.hermite([0, a, b], [rise, c, d])[0].function(np.array([0.0, 1]), 4) for rise, a, b, c, d in np.eye(5)]
+    return np.array([[jet[k] for k in range(5)] for jet in jets])
 
 
 def end_rates(pieces: Sequence[Piece]) -> Reals:

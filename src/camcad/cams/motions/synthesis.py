@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -164,7 +163,7 @@ def spline_motion(
         held = _held(basis, start, length)
         coefficients[held] = basis.ones[held] * position
     edges = tuple(np.sort(basis.edges[:-1] % math.tau).tolist())
-    whole = Stretch(partial(basis.jet, coefficients), -lift, 0.0, math.tau, "cam.spline", basis.waves, edges)
+    whole = Stretch(basis.spline(coefficients), -lift, 0.0, math.tau, "cam.spline", basis.waves, edges)
     return with_dwells(whole, rests, edges if order == 3 else ())
 
 

@@ -21,6 +21,7 @@ from camcad.job.schema.job import MECHANISMS, OUTLINES, Job
 from camcad.profiles.round import circle_profile, reuleaux_profile
 
 if TYPE_CHECKING:
+    from camcad.export.report import Plot, Scene
     from camcad.job.design.cams.result import CamDesign
     from camcad.job.design.camshaft import Member
     from camcad.mechanisms.model import Mechanism
@@ -55,7 +56,7 @@ def design_of(source: Source, *, machining: bool = True, lenient: bool = False, 
         for role, owner in owners.items() if machining else ():
             design = _machined(design, role, owner)
         if machining and design.barrel and job.mill:
-            from camcad.job.design.machining import with_barrel_milling
+            from camcad.job.design.machining.barrel import with_barrel_milling
 
             design = replace(design, whole=with_barrel_milling(design.whole, design.barrel, job.mill, source.folder))
     except DesignError as error:
@@ -69,12 +70,14 @@ def _machined(design: Design, role: str, source: Source) -> Design:
     owner, plate = source.job.hub if source.job.hub and role == "hub" else source.job, design.plates[role]
     if not (owner.mill or owner.grind or owner.probe):
         return design
-    from camcad.job.design.machining import with_probing, with_processes
+    from camcad.job.design.machining.plate import with_processes
 
     is_ring = role == "hub" or bool(source.job.cam and source.job.cam.type == "internal")
     wall = "bore" if is_ring else "outline"
     whole = with_processes(design.whole, role, plate, owner.mill, owner.grind, source.folder, wall)
     if owner.probe:
+        from camcad.job.design.machining.probing import with_probing
+
         whole = with_probing(whole, role, plate, owner.probe, source.folder, wall)
     return replace(design, whole=whole)
 
@@ -172,11 +175,15 @@ def _steps(source: Source, design: Design, phase: float) -> Iterator[Design]:
 
 
 def _with_cam(design: Design, job: Job, cam: "CamDesign") -> Design:
-    from camcad.job.design.cams.animation import animate_cam
     from camcad.job.design.cams.ecam import table_of
 
+    def animate(scene: "Scene", fault: DesignError | None) -> list["Plot"]:
+        from camcad.job.design.cams.animation import animate_cam
+
+        return animate_cam(cam, scene, fault)
+
     table = table_of(job, cam.columns, cam.drive.cycle, cam.travel)
-    return replace(design, cam=cam).but(motion=table, animate=partial(animate_cam, cam))
+    return replace(design, cam=cam).but(motion=table, animate=animate)
 
 
 def _circles(job: Job) -> list[Contour]:

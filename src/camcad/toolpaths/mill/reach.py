@@ -32,7 +32,7 @@ def reach(milling: Milling, wall: Feature, tool: Tool) -> Reach:
     plate, settings = milling.plate, milling.settings
     name, radius = wall.layer.lower(), tool.radius
     spare = COMPENSATION_SPARE if settings.compensation == "control" else 0.0
-    largest = largest_radius(plate, wall) / (1 + (spare if wall.layer != Layer.GROOVE else 0))
+    largest = largest_radius(plate, wall) / (1 + (0 if wall.layer == Layer.GROOVE and plate.groove else spare))
     if radius > largest + 1e-9:
         raise DesignError(
             f"mill: a cutter of {length_text(2 * radius)} does not fit the {name}. "

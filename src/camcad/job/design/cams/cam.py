@@ -1,5 +1,7 @@
 """A [cam] table worked out: its size and its contours."""
 
+from __future__ import annotations
+
 import cmath
 import math
 from collections.abc import Callable, Sequence
@@ -15,20 +17,16 @@ from camcad.cams.linear import LinearMount
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.motions.motion import Motion, Run, cycle_of, motion_of
 from camcad.cams.mounts import Mount
-from camcad.cams.offsetting import best_offset
 from camcad.cams.positive import conjugate_contour, conjugate_drive
 from camcad.cams.sizing import Companions, Limits, Size, auto_size
 from camcad.deliver.deliverable import Notes
 from camcad.errors import CamcadError, DesignError, JobError
-from camcad.export.report import Plot
 from camcad.figures import Gauge
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
 from camcad.job.design.cams.barrel import barrel_mount, barrel_warnings, engaged_length
 from camcad.job.design.cams.card import card_of
-from camcad.job.design.cams.elastic import with_elastic
 from camcad.job.design.cams.figures import cam_figures, drop_notes, placement, undercut_notes
-from camcad.job.design.cams.loads import with_loads
 from camcad.job.design.cams.motion import optimised, overshoots, programmed
 from camcad.job.design.cams.result import CamDesign, Travel
 from camcad.job.design.cams.shape import CamShape, shape_of
@@ -38,6 +36,7 @@ from camcad.job.schema.cam import CamTable
 from camcad.job.schema.job import Job
 
 if TYPE_CHECKING:
+    from camcad.export.report import Plot
     from camcad.job.design.cams.measured import Copied
     from camcad.mechanisms.model import Mechanism
 
@@ -63,7 +62,7 @@ class MadeCam(NamedTuple):
     plots: Sequence[Plot]  # over its speeds
 
 
-def sized_cam(source: Source, table: CamTable, mechanism: Callable[[], "Mechanism"]) -> SizedCam:
+def sized_cam(source: Source, table: CamTable, mechanism: Callable[[], Mechanism]) -> SizedCam:
     """`mechanism` gives the job's [mechanism]."""
     gauge = Gauge(source.job.units)
     if not table.table:
@@ -73,12 +72,12 @@ def sized_cam(source: Source, table: CamTable, mechanism: Callable[[], "Mechanis
         return _sized(source.job, table, tool_of(table, cycle_of(motion), gauge, mechanism), None, Notes({}, warnings))
     from camcad.job.design.cams.measured import Copy
 
-    def sized(copied: "Copied") -> SizedCam:
+    def sized(copied: Copied) -> SizedCam:
         own = table.model_copy(update={"base_radius": copied.base_radius})
         tool = tool_of(own, cycle_of(copied.motion), gauge, mechanism)
         return _sized(source.job, own, tool, copied.contour, copied.notes)._replace(plots=copied.plots)
 
-    def attempt(copied: "Copied") -> None:
+    def attempt(copied: Copied) -> None:
         _shape(table, sized(copied))
 
     copy = Copy(source, table, table.table)
@@ -134,6 +133,8 @@ def _disc_mount(
     follows = table.conjugate and table.conjugate_base_radius is None
     companions: Companions = lambda each: [conjugate_drive(each)] if follows else []  # noqa: E731
     if table.follower.offset == "auto":
+        from camcad.cams.offsetting import best_offset
+
         offset = best_offset(Drive(lap, unsized(follower, side=side), sense), limits, base_radius, companions)
         follower, figures["offset"] = table.follower.follower(offset), gauge(offset)
     if table.base_radius == "auto":
@@ -174,16 +175,20 @@ def made_cam(job: Job, table: CamTable, sized: SizedCam, phase: float) -> MadeCa
 
 
 def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tuple[CamDesign, Notes, list[Plot]]:
-    cam, drive, plots, flank = sized.cam, sized.cam.drive, list[Plot](), shape.flank
+    cam, drive, plots, flank = sized.cam, sized.cam.drive, list["Plot"](), shape.flank
     further = [undercut_notes(cam, flank)] if table.trim else []
     if drive.cycle.drops:
         cam, further = replace(cam, stepped=flank), [drop_notes(cam, flank)]
     if table.loads:
+        from camcad.job.design.cams.loads import with_loads
+
         cam, notes = with_loads(
             cam, table, table.loads, engaged_length(drive) if shape.tracks else table.groove_depth or job.thickness
         )
         further.append(notes)
     if oscillator := oscillator_of(table, cam.gauge):
+        from camcad.job.design.cams.elastic import with_elastic
+
         cam, notes, plots = with_elastic(cam, table, oscillator)
         further.append(notes)
     own = {**cam_figures(cam, table, sized.limits), **sized.notes.figures}

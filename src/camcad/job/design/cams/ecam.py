@@ -10,7 +10,6 @@ from camcad.cams.motions.motion import Advancing, cycle_of
 from camcad.deliver.deliverable import Deliverable, MotionTable, Notes
 from camcad.figures import Figure
 from camcad.geometry.jet import Reals
-from camcad.job.design.cams.animation import column_plots
 from camcad.job.design.cams.figures import motion_figures, segment_rows
 from camcad.job.design.cams.motion import overshoots, programmed
 from camcad.job.design.cams.result import Columns, Travel
@@ -34,6 +33,8 @@ def table_of(job: Job, columns: Columns, cycle: Cycle, travel: Travel) -> Motion
 
 
 def with_ecam(whole: Deliverable, job: Job, table: EcamTable) -> Deliverable:
+    from camcad.job.design.cams.animation import column_plots
+
     motion, travel = programmed(table, Advancing()), Travel(whole.gauge, table.angular)
     cycle, advance = cycle_of(motion), motion._position
 
