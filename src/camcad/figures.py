@@ -28,6 +28,7 @@ _UNITS: dict[Units, dict[Kind, tuple[str, float]]] = {
         "inertia": ("lb·in²", _POUND * 25.4**2),
     },
 }
+_DECIMALS = {"mm": 3, "in": 4, "°": 2, "s": 1}  # what a machine can hold
 _POWERS: dict[Kind, tuple[str, int]] = {"length": ("", 1), "area": ("²", 2), "volume": ("³", 3), "moment": ("⁴", 4)}
 
 
@@ -37,6 +38,10 @@ class Figure:
 
     value: Any
     unit: str
+    is_typed: bool = False  # users type it into a job, so it is shown with all its digits
+
+    def to_type(self) -> "Figure":
+        return Figure(self.value, self.unit, True)
 
 
 class Grid(list[dict[str, Any]]):
@@ -85,16 +90,37 @@ def plain(tree: Any) -> Any:
 
 
 def text(value: Any) -> str:
+    """For people: with the digits that mean something, and times in minutes and seconds."""
+    if not isinstance(value, Figure):
+        return bare_text(value)
+    if plain(value) in (None, []):
+        return "none"
+    if value.unit == "s" and isinstance(value.value, float) and value.value >= 59.5:
+        hours, seconds = divmod(round(value.value), 3600)
+        return f"{hours} h " * bool(hours) + "{} min {} s".format(*divmod(seconds, 60))
+    return f"{bare_text(value)}{'' if value.unit.startswith('°') else ' '}{value.unit}"
+
+
+def bare_text(value: Any, unit: str = "", *, is_typed: bool = False) -> str:
+    """Without its unit."""
     if isinstance(value, Figure):
-        gap = "" if value.unit.startswith("°") else " "
-        return "none" if plain(value) in (None, []) else f"{text(plain(value))}{gap}{value.unit}"
+        return bare_text(plain(value), value.unit, is_typed=value.is_typed)
     if isinstance(value, list | tuple):
-        return f"({', '.join(map(text, value))})" if value else "none"
+        return f"({', '.join(bare_text(each, unit, is_typed=is_typed) for each in value)})" if value else "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{round(value, 6):.7g}" if abs(value) > 1e-3 else f"{value if abs(value) > 1e-15 else 0:.3g}"
+        return _rounded(value, 6 if is_typed else _DECIMALS.get(unit))
     return "none" if value is None else str(value)
+
+
+def _rounded(value: float, decimals: int | None) -> str:
+    """To so many decimals, or else to four digits. What would keep fewer than three gets three; and noise, two."""
+    if abs(value) < 1e-4:
+        return f"{value:.2g}" if abs(value) > 1e-14 else "0"
+    lead = math.floor(math.log10(abs(value)))
+    shown = f"{value:.{max(3 - lead, 0) if decimals is None else max(decimals, 2 - lead)}f}"
+    return shown.rstrip("0").rstrip(".") if "." in shown else shown
 
 
 def sections(tree: dict[str, Any], title: str = "") -> Iterator[tuple[str, list[tuple[str, str]]]]:
@@ -120,8 +146,7 @@ def grids(tree: dict[str, Any], title: str = "") -> Iterator[tuple[str, list[str
     """Each Grid of the tree with its title, its header, which holds the units, and its numbered rows."""
 
     def cell(value: Any) -> str:
-        value = plain(value)
-        return f"{round(value, 9):.5g}" if isinstance(value, float) else text(value)
+        return "0" if isinstance(plain(value), float) and abs(plain(value)) < 1e-9 else bare_text(value)
 
     for name, value in tree.items():
         label = f"{title}: {name}" if title else name.capitalize()

@@ -52,15 +52,20 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def decoded(data: bytes) -> str:
     """Text in any encoding that editors and spreadsheets save, with plain line ends."""
+    return decoding(data)[0]
+
+
+def decoding(data: bytes) -> tuple[str, bool]:
+    """With whether its encoding is a guess: what is not Unicode is taken for Windows-1252."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:400]
     if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        text, is_guess = data.decode(encoding), False
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+        text, is_guess = data.decode("cp1252", errors="replace"), True
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a"), is_guess
 
 
 def read_text(path: Path, limit: int) -> str:

@@ -202,7 +202,7 @@ class Plate:
 
     @property
     def plan(self) -> tuple[Chain, ...]:
-        return tuple(Chain(feature.layer.value, feature.contour.pieces) for feature in self.drawn)
+        return tuple(Chain(x.layer.value, x.contour.pieces, is_through=x.bottom <= 0 < x.top) for x in self.drawn)
 
     @property
     def plan_is_true(self) -> bool:

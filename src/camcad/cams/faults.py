@@ -7,7 +7,7 @@ import numpy as np
 
 from camcad.cams.drive import Drive
 from camcad.cams.motions.cycle import Cycle, Jump, Stretch
-from camcad.cams.mounts import FaceMount, Swinging
+from camcad.cams.mounts import FaceMount, Mount, Swinging
 from camcad.cams.sizing import Limits, smallest
 from camcad.errors import DesignError
 from camcad.geometry.contour import Contour
@@ -191,25 +191,26 @@ def motion_warnings(
     ]
 
 
-def speed_warnings(drive: Drive, rpm: float | None, limits: Limits) -> list[str]:
-    """Customary limits. Bäsel, section 3.6.5, gives the bands for pivoted rollers.
+def customary_steepness(mount: Mount, rpm: float | None) -> float | None:
+    """The usual limit on the pressure angle, in degrees. Bäsel, section 3.6.5, gives it for pivoted rollers."""
+    if isinstance(mount, FaceMount):
+        return None
+    return 45.0 if mount.is_angular and (rpm or 0) <= 30 else 30.0
 
-    A return with a limit of its own is left to that.
-    """
-    rise, back = limits.pressure_angles
+
+def speed_warnings(drive: Drive, rpm: float | None, limits: Limits) -> list[str]:
+    """A return with a limit of its own is left to that."""
+    (rise, back), usual = limits.pressure_angles, customary_steepness(drive.mount, rpm)
     part = drive.cycle.strokes[drive.mount.outward] if back and back != rise else drive.cycle
     steepest, at = (part if part.stretches else drive.cycle).greatest(drive.steepness, rounds=3)
-    degrees = math.degrees(steepest)
-    if isinstance(drive.mount, FaceMount):
+    if usual is None or (degrees := math.degrees(steepest)) <= usual + 1e-6:
         return []
     if not drive.mount.is_angular:
-        text = f"The pressure angle reaches {degrees:.1f}° at {angle_text(at)}; above 30° a sliding follower may bind."
-        return [text] if degrees > 30 + 1e-6 else []
-    fast = rpm is not None and rpm > 30
-    if degrees <= (30 if fast else 45) + 1e-6:
-        return []
+        return [
+            f"The pressure angle reaches {degrees:.1f}° at {angle_text(at)}; above 30° a sliding follower may bind."
+        ]
     angle = math.degrees(float(drive.cycle.sample(drive.transmission_angle, math.degrees(at))))
-    band = "60° to 120° is advised above 30 rpm" if fast else "45° to 135° is advised even up to 30 rpm"
+    band = "60° to 120° is advised above 30 rpm" if usual == 30 else "45° to 135° is advised even up to 30 rpm"
     return [f"The transmission angle reaches {angle:.1f}° at {angle_text(at)}; {band}."]
 
 

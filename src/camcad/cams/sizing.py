@@ -44,14 +44,14 @@ class Limits:
         found = zip(("max_pressure_angle.rise", "max_pressure_angle.return"), strokes, (rise, back), strict=True)
         return {key: (cycle, limit) for key, cycle, limit in found if limit and cycle.stretches}
 
+    def least_radius(self, drive: Drive, rounds: int) -> float:
+        """The least convex radius of its flanks."""
+        radii = (partial(drive.flank_radius, depth=depth) for depth in self.flanks(drive))
+        return min(drive.cycle.least(each, rounds=rounds).value for each in radii)
+
     def margins(self, drive: Drive, rounds: int) -> dict[str, float]:
         """How far the cam is inside each limit; negative where it is outside."""
-        cycle = drive.cycle
-        radius = min(
-            cycle.least(lambda stretch, angle: drive.flank_radius(stretch, angle, depth), rounds=rounds).value  # noqa: B023
-            for depth in self.flanks(drive)
-        )
-        limits = self.steepest(drive)
+        cycle, radius, limits = drive.cycle, self.least_radius(drive, rounds), self.steepest(drive)
         limits |= {} if "max_pressure_angle" in limits else {"jamming": (cycle, _JAM)}
         return {
             "min_curvature_radius" if self.min_curvature_radius else "undercut": radius

@@ -32,14 +32,16 @@ def run(
 
     with (
         _stoppable(jobs, out, ()),
-        kernel_process(formats is None or bool(re.search("(?i)ste?p|all", formats))) as kernel,
+        kernel_process(_may_have_step(jobs[0], formats)) as kernel,
     ):
         from camcad.cli.printing import print_table
+        from camcad.cli.waiting import showing_progress
         from camcad.deliver.formats import format_names
         from camcad.figures import sections
         from camcad.job.tasks import deliver_job
 
-        summary = deliver_job(jobs[0], out, format_names(formats), kernel)
+        with showing_progress():
+            summary = deliver_job(jobs[0], out, format_names(formats), kernel)
     for name in ("polygon", "bore"):
         if "size" in summary.get(name, ()):  # a standard size always shows what it resolved to
             print_table(name.capitalize(), None, next(sections(summary[name]))[1])
@@ -49,6 +51,20 @@ def run(
     ]
     print_table(f"Verified and written to {out}", ("File", "Exact", "Deviation", "Tolerance", "Cycle time"), rows)
     _remarks(summary, out, "")
+
+
+def _may_have_step(job: Path, formats: str | None) -> bool:
+    """A guess before the job is read, so that the kernel can load meanwhile. A wrong one only costs time."""
+    if formats is not None:
+        return bool(re.search("(?i)ste?p|all", formats))
+    try:
+        is_small = job.is_file() and job.stat().st_size < 100_000
+        tables = re.findall(rb"(?m)^\[+(\w+)", job.read_bytes() if is_small else b"")
+    except (OSError, ValueError):
+        return False
+    return not tables or not {b"four_bar", b"five_bar", b"double_flat", b"minkowski", b"mechanism", b"ecam"} >= {
+        *tables
+    }
 
 
 @contextmanager

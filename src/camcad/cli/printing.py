@@ -8,12 +8,12 @@ from typing import Any
 from camcad.figures import grids, plain, sections, text
 
 
-def _inert(words: str) -> str:
+def inert(words: str) -> str:
     return "".join(each if each.isprintable() or each == "\n" else ascii(each)[1:-1] for each in words)
 
 
 def tell(message: str) -> None:
-    print(_inert(message), file=sys.stderr)
+    print(inert(message), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str], source: str = "") -> None:
@@ -31,7 +31,7 @@ def print_table(title: str, header: Sequence[str] | None, rows: Iterable[Sequenc
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD, show_header=header is not None, show_edge=False)
-    rows = [[_inert(text(cell)) for cell in row] for row in rows]
+    rows = [[inert(text(cell)) for cell in row] for row in rows]
     for index, name in enumerate(header or ("", "")):
         word = max((len(word) for cell in (name, *(row[index] for row in rows)) for word in cell.split()), default=0)
         table.add_column(
@@ -40,7 +40,7 @@ def print_table(title: str, header: Sequence[str] | None, rows: Iterable[Sequenc
     for row in rows:
         table.add_row(*row)
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
-    console.print(_inert(title), style="bold")
+    console.print(inert(title), style="bold")
     console.print(table)
     console.print()
 

@@ -16,6 +16,7 @@ from camcad.geometry.jet import Reals
 from camcad.units import Units
 
 if TYPE_CHECKING:
+    from camcad.deliver.brief import Brief
     from camcad.deliver.processes import Process
     from camcad.export.report import Plot, Scene
     from camcad.verify.measure import Measurement
@@ -63,6 +64,7 @@ class File(NamedTuple):
 
     name: str
     format: str
+    use: str
     exact: bool
     tolerance: float
     measurement: Measurement
@@ -90,6 +92,7 @@ class Deliverable:
     inputs: tuple[Path, ...] = ()  # files that must not be overwritten
     files: tuple[File, ...] = ()
     fault: DesignError | None = None
+    briefs: Callable[[], Mapping[str, Brief]] = dict  # by role
     # For the report alone:
     sketch: tuple[Contour, ...] = ()  # shown if it is refused
     animate: Callable[[Scene, DesignError | None], list[Plot]] | None = None  # adds what moves to the scene

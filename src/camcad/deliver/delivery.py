@@ -14,6 +14,7 @@ from camcad.deliver.kernel import started
 from camcad.deliver.staging import publish, staging
 from camcad.errors import CamcadError, DesignError, JobError, VerificationError
 from camcad.figures import plain
+from camcad.progress import now
 from camcad.units import Units
 from camcad.verify.measure import EXACT, Measurement
 
@@ -53,7 +54,7 @@ def show_refusal(whole: Deliverable, out: Path) -> Path:
 def _applicable(whole: Deliverable, asked: Sequence[str]) -> tuple[list[Format], Deliverable]:
     """A format that is named must give a file. Otherwise one that cannot show the design is worth a warning."""
     rows, obstacles = [], dict[str, CamcadError]()
-    for row in (row for row in FORMATS if row.asked_as in asked or ALL in asked):
+    for row in (row for row in FORMATS if row.asked_as in asked or (ALL in asked and not row.is_extra)):
         try:
             rows += [row] if row.subjects(whole) else []
         except CamcadError as error:
@@ -70,25 +71,35 @@ def _with_files(whole: Deliverable, rows: list[Format], folder: Path, kernel: Ex
     """The kernel's files are started first and measured last, so that it works while the rest is done."""
     wanted = [(row, subject) for row in rows for subject in row.subjects(whole)]
     order = sorted(range(len(wanted)), key=lambda index: wanted[index][0].in_kernel)
-    begun = {index: _begin(*wanted[index], folder, kernel) for index in order if wanted[index][0].in_kernel}
-    done = {index: (begun.get(index) or _begin(*wanted[index], folder, None))() for index in order}
+    counts = {
+        index: f"file {len(whole.files) + at} of {len(whole.files) + len(order)}" for at, index in enumerate(order, 1)
+    }
+    begun = {
+        index: _begin(*wanted[index], folder, kernel, counts[index]) for index in order if wanted[index][0].in_kernel
+    }
+    done = {index: (begun.get(index) or _begin(*wanted[index], folder, None, counts[index]))() for index in order}
     files = [done[index] for index in sorted(done)]
     warnings = [f"{file.name}: {text}" for file in files for text in file.measurement.warnings]
     return replace(whole, files=(*whole.files, *files)).noting(Notes({}, warnings))
 
 
-def _begin(row: Format, subject: Any, folder: Path, kernel: Executor | None) -> Callable[[], File]:
+def _begin(row: Format, subject: Any, folder: Path, kernel: Executor | None, count: str) -> Callable[[], File]:
     """The function returned measures the file, and raises unless it is sound."""
-    draft, path = row.write(subject), folder / subject.file_name(row.suffix)
+    path = folder / subject.file_name(row.suffix)
+    now(f"Writing {path.name}, {count}")
+    draft = row.write(subject)
     read_back = started(kernel, partial(_round_trip, draft.render, row.read, path, subject.units))
 
     def finish() -> File:
+        now(f"Writing {path.name}, {count}")
         found = read_back()
+        now(f"Measuring {path.name}, {count}")
         result = found if isinstance(found, Measurement) else subject.measure(found)
         if failures := result.failures(subject.tolerance):
             raise VerificationError(f"{path.name} fails verification: {' Also, '.join(failures[:3])} {subject.remedy}.")
         exact = draft.exact and (result.deviation or 0) <= EXACT
-        return File(path.name, row.name, exact, subject.tolerance, result, getattr(subject, "process", None))
+        use = getattr(subject, "caution", "") or row.use
+        return File(path.name, row.name, use, exact, subject.tolerance, result, getattr(subject, "process", None))
 
     return finish
 

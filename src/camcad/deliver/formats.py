@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from camcad.deliver.deliverable import Deliverable
+from camcad.deliver.drawing.subject import Drawn
 from camcad.deliver.subjects import Machined, Motion, Plan, Polynomials, Revolution, Solids
 from camcad.errors import JobError, nearest_hint
 from camcad.export import dxf, geomdl_json, shell, step, stl, svg, tables
 from camcad.splines.convert import Fitted, spline_chains
-from camcad.units import Units
+from camcad.units import MILLIMETRES, Units
+from camcad.verify.cad.drawing import Drawing
 from camcad.verify.cad.dxf import read_dxf
+from camcad.verify.cad.sheets import read_pdf, read_sheet
 from camcad.verify.cad.step import read_step
 from camcad.verify.cad.stl import read_stl
 from camcad.verify.cad.svg import read_report, read_svg
@@ -31,9 +34,11 @@ class Format:
     subjects: Callable[[Deliverable], Sequence[Any]]  # one file for each; raises where the format does not apply
     write: Callable[[Any], Draft]
     read: Callable[[Path, Units], Any]  # gives what the subject measures
+    use: str  # what it suits, for the report
     comes_with: str = ""  # the name that asks for it, if not its own
     in_kernel: bool = False  # `render` and `read` may run in the CAD kernel's process, so they must pickle
     shows_the_others: bool = False
+    is_extra: bool = False  # written only when it is named
 
     @property
     def asked_as(self) -> str:
@@ -56,6 +61,27 @@ def _nurbs_dxf(plan: Plan) -> Draft:
 
 def _arcs_dxf(plan: Plan) -> Draft:
     return _drawn(plan.arcs, partial(dxf.dxf_text, polylines=True), plan.units)
+
+
+def _r12_dxf(plan: Plan) -> Draft:
+    return _drawn(plan.arcs, partial(dxf.dxf_text, version="R12"), plan.units)
+
+
+def _read_r12(path: Path, units: Units) -> Drawing:
+    return read_dxf(path, units, MILLIMETRES[units])
+
+
+def _sheet_pdf(drawn: Drawn) -> Draft:
+    from camcad.export.drawing.pdf import pdf_bytes
+
+    return Draft(partial(pdf_bytes, drawn.laid_out.sheet, tolerance=drawn.tolerance))
+
+
+def _sheet_dxf(drawn: Drawn) -> Draft:
+    from camcad.export.drawing.dxf import sheet_text
+
+    fitted = spline_chains(drawn.laid_out.sheet.chains, tolerance=drawn.tolerance, max_degree=0, fit_degree=3)
+    return Draft(partial(sheet_text, drawn.laid_out.sheet, fitted.chains))
 
 
 def _geomdl(plan: Plan) -> Draft:
@@ -100,25 +126,68 @@ def _report(plan: Plan) -> Draft:
     return Draft(partial(report_html, view_of(plan.whole)), bool(plan.chains) and plan.arcs.exact)
 
 
+_CAD = "CAD and CAM. Opened in FreeCAD; not for OpenSCAD."
 FORMATS = (
-    Format("dxf", ".dxf", Plan.or_aids, _plain_dxf, read_dxf),
-    Format("dxf-nurbs", ".nurbs.dxf", Plan.of, _nurbs_dxf, read_dxf),
-    Format("dxf-arcs", ".arcs.dxf", Plan.of, _arcs_dxf, read_dxf),
-    Format("step", ".step", Solids.and_assembly, _step, read_step, in_kernel=True),
-    Format("gcode", "", Machined.of, _program, lambda path, _: path.read_text("utf-8")),
-    Format("nurbs", ".nurbs.json", Plan.of, _geomdl, read_geomdl),
-    Format("csv", ".grind.csv", Revolution.of, _table, read_columns, comes_with="gcode"),
-    Format("csv", ".motion.csv", Motion.of, _table, read_columns),
-    Format("csv", ".ecam.csv", Motion.positions_of, _table, read_columns),
-    Format("csv", ".ecam-poly.csv", Polynomials.of, _table, read_columns),
-    Format("csv", ".csv", Plan.of, _points, read_points),
-    Format("svg", ".svg", Plan.or_aids, _svg, read_svg),
-    Format("stl", ".stl", Solids.of, _stl, read_stl),
-    Format("report", ".html", lambda whole: [Plan.first(whole)], _report, read_report, shows_the_others=True),
+    Format("dxf", ".dxf", Plan.or_aids, _plain_dxf, read_dxf, f"Cubic splines, for {_CAD}"),
+    Format("dxf-nurbs", ".nurbs.dxf", Plan.of, _nurbs_dxf, read_dxf, f"NURBS, for {_CAD} LibreCAD drops its flanks."),
+    Format("dxf-arcs", ".arcs.dxf", Plan.of, _arcs_dxf, read_dxf, f"Polylines of arcs, for laser, wire, {_CAD}"),
+    Format(
+        "dxf-r12",
+        ".r12.dxf",
+        Plan.of,
+        _r12_dxf,
+        _read_r12,
+        "Separate arcs in the job's units, for cutting tables. Opened in OpenSCAD and FreeCAD.",
+        is_extra=True,
+    ),
+    Format(
+        "step",
+        ".step",
+        Solids.and_assembly,
+        _step,
+        read_step,
+        "The solid, for CAD and CAM. Opened in FreeCAD and CadQuery.",
+        in_kernel=True,
+    ),
+    Format("gcode", "", Machined.of, _program, lambda path, _: path.read_text("utf-8"), "A program. Prove it in air."),
+    Format("drawing", ".drawing.pdf", Drawn.of, _sheet_pdf, read_pdf, "The drawing, to print on A3.", is_extra=True),
+    Format(
+        "drawing",
+        ".drawing.dxf",
+        Drawn.of,
+        _sheet_dxf,
+        read_sheet,
+        "The drawing, to edit. No cutting path.",
+        is_extra=True,
+    ),
+    Format("nurbs", ".nurbs.json", Plan.of, _geomdl, read_geomdl, "The curves, for Python. Opened in geomdl."),
+    Format(
+        "csv",
+        ".grind.csv",
+        Revolution.of,
+        _table,
+        read_columns,
+        "X and C over one turn, for a grinder's own cycle.",
+        comes_with="gcode",
+    ),
+    Format(
+        "csv",
+        ".motion.csv",
+        Motion.of,
+        _table,
+        read_columns,
+        "The motion and all that varies with it, for a spreadsheet.",
+    ),
+    Format("csv", ".ecam.csv", Motion.positions_of, _table, read_columns, "Positions alone, for a servo drive."),
+    Format("csv", ".ecam-poly.csv", Polynomials.of, _table, read_columns, "Polynomial segments, for a servo drive."),
+    Format("csv", ".csv", Plan.of, _points, read_points, "Points of the contours, for a measuring machine."),
+    Format("svg", ".svg", Plan.or_aids, _svg, read_svg, "A template at 1:1. Opened in Chromium, OpenSCAD and FreeCAD."),
+    Format("stl", ".stl", Solids.of, _stl, read_stl, "A mesh, for 3D printing. Opened in OpenSCAD and FreeCAD."),
+    Format("report", ".html", lambda whole: [Plan.first(whole)], _report, read_report, "", shows_the_others=True),
 )
 NAMES = tuple(dict.fromkeys(each.asked_as for each in FORMATS))
-ALL = "all"  # that apply
-_ALIASES = {"html": "report", "stp": "step", "nc": "gcode", "g-code": "gcode"}
+ALL = "all"  # that apply, but for the extra ones
+_ALIASES = {"html": "report", "stp": "step", "nc": "gcode", "g-code": "gcode", "pdf": "drawing", "r12": "dxf-r12"}
 
 
 def format_names(formats: str | Iterable[str] | None) -> tuple[str, ...] | None:

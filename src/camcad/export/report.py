@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal, NamedTuple
+from urllib.parse import quote
 
 import numpy as np
 
@@ -56,9 +57,10 @@ class Plot(NamedTuple):
     title: str
     values: Reals  # at even steps
     ends: tuple[str, str]  # labels of the horizontal axis
-    limit: float | None = None
+    limits: tuple[float, ...] = ()
     dots: Points | None = None  # each a share of the horizontal axis, plus i times its value
     is_wide: bool = False  # it takes a whole row, so that it lines up with others
+    name: str = ""  # of the column that it shows
 
 
 class Sheet(NamedTuple):
@@ -70,10 +72,27 @@ class Sheet(NamedTuple):
     operations: Sequence[Sequence[str]] = ()  # a table, with its titles first
 
 
+class Listed(NamedTuple):
+    """A file."""
+
+    name: str
+    use: str
+    deviation: str
+    plot: Plot | None
+
+
+class Described(NamedTuple):
+    """A part. Its motion is a table, with the titles first."""
+
+    title: str
+    rows: Sequence[tuple[str, str]]
+    motion: Sequence[Sequence[str]]
+
+
 @dataclass
 class View:
     name: str
-    status: Literal["good", "pending", "refused"]
+    status: Literal["good", "doubtful", "pending", "refused"]
     verdict: str
     warnings: list[str] = field(default_factory=list)
     scene: Scene = field(default_factory=Scene)
@@ -82,7 +101,9 @@ class View:
     grids: list[tuple[str, list[str], list[list[str]]]] = field(default_factory=list)  # title, header and rows
     tables: list[tuple[str, Rows]] = field(default_factory=list)
     sheets: list[Sheet] = field(default_factory=list)
-    files: list[tuple[str, Plot | None]] = field(default_factory=list)
+    parts: list[Described] = field(default_factory=list)
+    limits: list[tuple[list[str], bool | None]] = field(default_factory=list)  # the cells, and whether it is kept
+    files: list[Listed] = field(default_factory=list)
     charts: dict[str, str] = field(default_factory=dict)  # SVG text by title
 
 
@@ -113,18 +134,22 @@ def _box(scene: Scene) -> dict[str, Any]:
     return {"view": " ".join(f"{value:.6g}" for value in corner), "dot": float(f"{size / 110:.3g}")}
 
 
+def _brief(value: float) -> str:
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e6 else f"{value:.{3 if abs(value) < 0.1 else 4}g}"
+
+
 def _plotted(plot: Plot) -> dict[str, Any]:
     """In a box of 1000 by 100. A few values without bound must not flatten the rest."""
     values = np.nan_to_num(np.asarray(plot.values, float), posinf=1e15, neginf=-1e15)
     bound = 20 * np.percentile(np.abs(values), 97)
     shown = np.append(
-        values[np.abs(values) <= (bound if bound and plot.limit is None else np.inf)],
-        [0, plot.limit] if plot.limit else [],
+        values[np.abs(values) <= max(bound or np.inf, 2 * max(plot.limits, default=0))],
+        [0, *plot.limits] if plot.limits else [],
     )
     dots = np.empty(0, complex) if plot.dots is None else plot.dots
     shown = np.append(shown, dots.imag)
     low, high = float(shown.min()), float(shown.max())
-    if high - low <= 1e-9 * max(abs(high), plot.limit is None):  # a constant, and its rounding noise
+    if high - low <= 1e-9 * max(abs(high), not any(plot.limits)):  # a constant, and its rounding noise
         low, high = low - (abs(low) / 10 or 1), high + (abs(high) / 10 or 1)
     scale = 100 / (high - low)
     points = np.linspace(0, 1000, len(values)) - 1j * ((high - values.clip(low, high)) * scale).round(1)
@@ -134,10 +159,10 @@ def _plotted(plot: Plot) -> dict[str, Any]:
             f"M{at.real:g} {at.imag:g}h0"
             for at in np.unique((1000 * dots.real + 1j * (high - dots.imag) * scale).round())
         ),
-        "low": f"{low if abs(low) > 1e-9 * abs(high) else 0:.4g}",
-        "high": f"{high if abs(high) > 1e-9 * abs(low) else 0:.4g}",
+        "low": _brief(low if abs(low) > 1e-9 * abs(high) else 0),
+        "high": _brief(high if abs(high) > 1e-9 * abs(low) else 0),
         "zero": round(high * scale, 1) if low <= 0 <= high else None,
-        "limit": plot.limit and round((high - plot.limit) * scale, 1),
+        "limits": "".join(f"M0 {round((high - each) * scale, 1)}H1000" for each in plot.limits),
     }
 
 
@@ -174,7 +199,7 @@ def _frames(view: View) -> dict[str, Any]:
         "turn": scene.turn,
         "bars": [flat(bar) for bar in scene.bars],
         "wheels": [flat(centres) for centres, _ in scene.wheels],
-        "readings": [[f"{value:.4g}" for value in np.round(plot.values, 9) + 0.0] for plot in view.plots],
+        "readings": [[_brief(value) for value in np.round(plot.values, 9) + 0.0] for plot in view.plots],
     }
 
 
@@ -192,6 +217,7 @@ def _template() -> Any:
     environment.globals.update(
         box=_box, plotted=_plotted, polyline=polyline, colours=[COLOURS[index] for index in (1, 3, 4, 5, 0)]
     )
+    environment.filters["address"] = lambda name: quote(name, safe="")
     environment.filters["data_address"] = lambda svg: (
         "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
     )

@@ -11,3 +11,4 @@ class Chain(NamedTuple):
     layer: str
     pieces: tuple[Curve, ...]
     closed: bool = True
+    is_through: bool = False  # a part's outline, or a hole right through it

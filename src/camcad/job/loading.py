@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import ValidationError
 
 from camcad.errors import JobError, naming, nearest_hint
-from camcad.files import MEGABYTE, PathName, read_text
+from camcad.files import MEGABYTE, PathName, decoding, read_bytes, read_text
 from camcad.job.schema.job import FORMAT, Job, units_named
 from camcad.job.schema.values import LARGEST, Context, Quantity, Table, UnknownKey, shown
 from camcad.units import MILLIMETRES, speaking
@@ -44,6 +44,8 @@ class Source(NamedTuple):
 
     job: Job
     path: Path | None
+    data: Mapping[str, Any] = {}  # as it was typed
+    warnings: tuple[str, ...] = ()
 
     @property
     def folder(self) -> Path:
@@ -62,11 +64,25 @@ class Source(NamedTuple):
 def opened(job: JobLike) -> Iterator[Source]:
     """Errors raised in the block speak the job's units, and start with its file's name."""
     path = _path(job)
-    text = read_text(path, MAX_BYTES) if path else ""
+    text, is_guess = decoding(read_bytes(path, MAX_BYTES)) if path else ("", False)
+    doubts = _encoding_doubts(text) if is_guess else ()
     with naming(path.name if path else ""):
-        source = Source(_job(_parsed(text) if path else _as_toml(job), text, path.stem if path else _UNNAMED), path)
-        with speaking(source.job.units, source.job.cam.length if source.job.cam else None):
-            yield source
+        try:
+            data = _parsed(text) if path else _as_toml(job)
+            source = Source(_job(data, text, path.stem if path else _UNNAMED), path, data, doubts)
+            with speaking(source.job.units, source.job.cam.length if source.job.cam else None):
+                yield source
+        except JobError as error:
+            error.args = (" ".join([str(error), *doubts]),)
+            raise
+
+
+def _encoding_doubts(text: str) -> tuple[str, ...]:
+    """Comments do not matter, nor do the signs of a number's unit, which would be refused if they were misread."""
+    quoted = (each for each in re.findall(r"""#.*|("[^"\n]*"|'[^'\n]*')""", text) if not each.isascii())
+    words = [each for each in quoted if not re.fullmatch(r"[\x00-\x7f]*[0-9] *(°|µm|×[0-9. ]+).", each)]
+    warning = "The job is not saved as UTF-8, so its encoding is a guess, and {} may be garbled. Save it as UTF-8."
+    return tuple(warning.format(each[:80]) for each in words[:1])
 
 
 def name_of(job: JobLike) -> str:

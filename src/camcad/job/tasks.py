@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from camcad.deliver.deliverable import Notes
 from camcad.job.design.steps import design_of
 from camcad.job.loading import JobLike, name_of, opened
+from camcad.progress import now
 
 if TYPE_CHECKING:
     from camcad.deliver.looking import Looking
@@ -28,6 +29,7 @@ def deliver_job(job: JobLike, out: Path, asked: Sequence[str] | None, kernel: Ex
     with minding_earlier_files(out, partial(name_of, job)) as fresh, opened(job) as source:
         names = asked or source.job.formats or (ALL,)
         is_a_look, has_programs = set(names) == {"report"}, ALL in names or "gcode" in names
+        now("Working out the design")
         whole = design_of(source, machining=has_programs or is_a_look, lenient=is_a_look).whole
         if is_a_look:
             from camcad.deliver.report.view import rehearsed

@@ -11,7 +11,7 @@ from camcad.deliver.processes import BarrelMill, Grind, Mill, Probe, Process
 from camcad.deliver.report.shapes import RING, filled, outline, points_on
 from camcad.errors import DesignError
 from camcad.export.report import Plot, Scene, Shape, Sheet, polyline
-from camcad.figures import Figure, Gauge, sections, text
+from camcad.figures import Figure, Gauge, bare_text, sections, text
 from camcad.geometry.regions import rings
 from camcad.shop.tools import LOAD_LIMIT
 from camcad.toolpaths.moves import Program, Turn, lowest, minutes_of
@@ -137,14 +137,14 @@ def _operations(program: Program, rapid_feed: float, top: float, gauge: Gauge) -
             feed = gauge(tool.finish_feed if each.work == "finish" else tool.feed, per="/min")
             figures = (feed, Figure(tool.spindle, "rpm"), gauge(top - lowest(each)))
             time = _clock(60 * minutes_of(each, program.safe_z, rapid_feed))
-            rows.append([title, f"T{tool.number}, Ø{text(gauge(tool.diameter).value)}", *map(text, figures), time])
+            rows.append([title, f"T{tool.number}, Ø{bare_text(gauge(tool.diameter))}", *map(text, figures), time])
         else:
             rows.append(["Stop, and bolt the part down", *[""] * 5])
     return rows
 
 
 def _clock(seconds: float) -> str:
-    return "{} min {} s".format(*divmod(round(seconds), 60))
+    return text(Figure(float(round(seconds)), "s"))
 
 
 def _grinding_scene(grind: Grind, body: Body) -> Scene:

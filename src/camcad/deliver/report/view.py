@@ -1,21 +1,24 @@
 """The report's page."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from camcad.deliver.brief import Limit
 from camcad.deliver.deliverable import Deliverable, File
 from camcad.deliver.report.shapes import filled, outline, points_on
 from camcad.deliver.report.sheets import sheet_of
 from camcad.deliver.subjects import Plan
 from camcad.errors import DesignError
-from camcad.export.report import Plot, Scene, Shape, View
+from camcad.export.report import Described, Listed, Plot, Scene, Shape, View
 from camcad.export.stl import mesh_of
 from camcad.export.svg import path_data
-from camcad.figures import grids, sections, text
+from camcad.figures import Figure, grids, sections, text
 from camcad.geometry.chain import Chain
+from camcad.shop.tools import LOAD_LIMIT
 
 _BINS = 240
 _COARSE = 600  # the radius of a barrel over the error of its picture
@@ -48,6 +51,10 @@ def view_of(whole: Deliverable, *, charts: bool = True) -> View:
     view.scene = design_scene(whole, arcs)
     with np.errstate(all="ignore"):  # a refused cam may have no contact at some angles
         view.plots = whole.animate(view.scene, whole.fault) if whole.animate else []
+        limits = _add_briefs(view, whole)
+    view.limits = [(each.cells, each.is_kept) for each in (*limits, *_file_limits(whole))]
+    if not whole.fault and (broken := [cells[0] for cells, is_kept in view.limits if is_kept is False]):
+        view.status, view.verdict = "doubtful", f"{view.verdict} Not within its limit: {'; '.join(broken).lower()}."
     measured = {file.process: file.measurement for file in whole.files}
     view.sheets = [
         sheet_of(whole.gauge, part, process, measured.get(process) or process.rehearsal)
@@ -62,6 +69,31 @@ def view_of(whole: Deliverable, *, charts: bool = True) -> View:
     view.files = [_file(whole, file) for file in whole.files]
     view.charts = {title: draw() for title, draw in whole.charts.items() if charts}
     return view
+
+
+def _add_briefs(view: View, whole: Deliverable) -> list[Limit]:
+    """Returns their limits."""
+    briefs, limits = whole.briefs(), list[Limit]()
+    for role, brief in briefs.items():
+        motion = () if any(each.motion == brief.motion for each in view.parts) else brief.motion
+        view.parts.append(Described(role.capitalize().replace("_", " "), [*brief.rows, *brief.sizes], motion))
+        limits += [x._replace(name=f"{view.parts[-1].title}: {x.name.lower()}") if role else x for x in brief.limits]
+        view.plots = [plot._replace(limits=brief.lines.get(plot.name, plot.limits)) for plot in view.plots]
+    return limits
+
+
+def _file_limits(whole: Deliverable) -> Iterator[Limit]:
+    """Of the file that comes nearest to its tolerance, and of the hardest cut."""
+    if files := [file for file in whole.files if file.measurement.deviation is not None]:
+        worst = max(files, key=lambda file: (file.measurement.deviation or 0) / file.tolerance)
+        yield Limit(
+            "Deviation of the files",
+            whole.gauge(worst.measurement.deviation),
+            whole.gauge(worst.tolerance).value,
+            source="the tolerance",
+        )
+    if loads := [file.measurement.facts["peak_load"] for file in whole.files if "peak_load" in file.measurement.facts]:
+        yield Limit("Load on the cutter", Figure(max(loads), "×"), LOAD_LIMIT, source="of what the job asks")
 
 
 def design_scene(whole: Deliverable, arcs: list[Any]) -> Scene:
@@ -87,11 +119,11 @@ def design_scene(whole: Deliverable, arcs: list[Any]) -> Scene:
     return scene
 
 
-def _file(whole: Deliverable, file: File) -> tuple[str, Plot | None]:
+def _file(whole: Deliverable, file: File) -> Listed:
     record, profile = file.record(whole.gauge), file.measurement.profile
-    title = f"{file.name}: {'exact, ' * file.exact}{text(record['deviation'])}"
-    if not profile:
-        return title, None
+    listed = Listed(file.name, file.use, "exact" if file.exact else text(record["deviation"]), None)
+    if not profile or file.exact:
+        return listed
     points, values = (np.concatenate(column) for column in zip(*profile, strict=True))
     is_round = any(part.body.drawn and part.body.drawn[0].room(np.zeros(1, complex))[0] < -1e-6 for part in whole.parts)
     share = np.angle(points) / (2 * np.pi) % 1 if is_round else np.linspace(0, 1, len(values))
@@ -99,4 +131,5 @@ def _file(whole: Deliverable, file: File) -> tuple[str, Plot | None]:
     np.maximum.at(peaks, (share * _BINS).astype(int).clip(0, _BINS - 1), whole.gauge(values).value)
     known = np.flatnonzero(peaks >= 0)
     peaks = np.interp(np.arange(_BINS), known, peaks[known])
-    return title, Plot(title, peaks, ("0°", "360°") if is_round else ("start", "end"), record["tolerance"].value)
+    ends = ("0°", "360°") if is_round else ("start", "end")
+    return listed._replace(plot=Plot(file.name, peaks, ends, (record["tolerance"].value,)))

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from camcad.cams.motions.cycle import rate
+from camcad.deliver.brief import Brief
 from camcad.deliver.deliverable import MotionTable, Notes
 from camcad.errors import DesignError, JobError
-from camcad.figures import Figure, Gauge, Grid
+from camcad.figures import Figure, Gauge, Grid, text
 from camcad.geometry.jet import Reals
 from camcad.geometry.search import maximum, minimum
 from camcad.job.design.cams.animation import animate_shaft
@@ -66,8 +67,19 @@ def with_camshaft(design: Design, job: Job, members: Sequence[Member]) -> Design
     return design.but(
         tolerance=min(job.tolerance, *(member.source.job.tolerance for member in members)),
         motion=MotionTable(columns, job.table_steps, 1 / members[0].cam.tool_travel(1.0).value, is_timing=True),
+        briefs=partial(_briefs, members),
         animate=partial(animate_shaft, [(member.cam, member.table.phase) for member in members], columns),
     )
+
+
+def _briefs(members: Sequence[Member]) -> dict[str, Brief]:
+    found = {}
+    for member in members:
+        for own, role in member.roles().items():
+            brief, phase = member.design.whole.briefs()[own], text(Figure(member.table.phase, "°"))
+            place = ("On the shaft", f"At z = {text(member.cam.gauge(member.table.z))}, with its motion {phase} later")
+            found[role] = brief._replace(rows=[*brief.rows, place], lines={})
+    return found
 
 
 def _require_alike(job: Job, members: Sequence[Member]) -> None:

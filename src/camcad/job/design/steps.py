@@ -1,7 +1,7 @@
 """The order in which a job is worked out."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
@@ -21,6 +21,7 @@ from camcad.job.schema.job import MECHANISMS, OUTLINES, Job
 from camcad.profiles.round import circle_profile, reuleaux_profile
 
 if TYPE_CHECKING:
+    from camcad.deliver.brief import Brief
     from camcad.export.report import Plot, Scene
     from camcad.job.design.cams.result import CamDesign
     from camcad.job.design.camshaft import Member
@@ -32,8 +33,20 @@ def design_of(source: Source, *, machining: bool = True, lenient: bool = False, 
 
     If `lenient`, a design that is refused is returned as far as it got, with the refusal as its `fault`.
     """
+    design = _design_of(source, machining, lenient, phase)
+
+    @cache
+    def briefs() -> Mapping[str, "Brief"]:
+        from camcad.job.design.briefs.parts import briefs_of
+
+        return briefs_of(source, design)
+
+    return design if source.job.camshaft else design.but(briefs=briefs)
+
+
+def _design_of(source: Source, machining: bool, lenient: bool, phase: float) -> Design:
     job = source.job
-    design = Design(Deliverable(job.name, job.units, job.tolerance, inputs=source.inputs))
+    design = Design(Deliverable(job.name, job.units, job.tolerance, warnings=source.warnings, inputs=source.inputs))
     try:
         if job.kind in MECHANISMS:
             from camcad.job.design.mechanism import with_mechanism

@@ -69,8 +69,8 @@ def axis_regions(given: JobLike, transmission_angle: float | None, out: Path | N
                     "axis": gauge(region.axis),
                     "max_radius": gauge(region.max_radius),
                     "follower": {
-                        "pivot": gauge(as_complex(safe.get(region.kind, region).follower.pivot)),
-                        "arm_angle": Figure(arm_angle, "°"),
+                        "pivot": gauge(as_complex(safe.get(region.kind, region).follower.pivot)).to_type(),
+                        "arm_angle": Figure(arm_angle, "°").to_type(),
                     },
                     "boundary": gauge(xy_rows(region.boundary)),
                 }

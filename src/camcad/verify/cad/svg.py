@@ -16,7 +16,7 @@ _ROUND = 1e-9  # the share by which an arc's two radii may differ
 
 def read_svg(path: Path, units: Units) -> Drawing:
     """At the size it would print."""
-    from svgelements import SVG, Length, Matrix, Point, Text
+    from svgelements import SVG, Length, Matrix, Point, Shape, Text
 
     root = SVG.parse(str(path), ppi=25.4, reify=False, on_error="raise")
     unit = root.values["attributes"]["width"][-2:]
@@ -24,6 +24,9 @@ def read_svg(path: Path, units: Units) -> Drawing:
     millimetre = Length(f"1{unit}").value(ppi=25.4) / {"mm": 1.0, "in": 25.4}[unit]
     axis = Point(0, 0) * Matrix(root.viewbox_transform)
     drawing = _layers(root, complex(axis), 1 / millimetre)
+    paths = [each for each in root.elements() if isinstance(each, Shape) and each.values.get("fill", "none") != "none"]
+    if len(paths) > 1 or any(each.values.get("fill-rule") != "evenodd" for each in paths):
+        drawing.faults.append("its part is not one even-odd path.")
     drawing.caution = " ".join(each.text for each in root.elements() if isinstance(each, Text))
     return drawing
 

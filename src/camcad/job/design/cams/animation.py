@@ -22,7 +22,10 @@ from camcad.job.design.cams.travelling import add_barrel, add_slider
 
 
 def column_plots(columns: dict[str, Figure], ends: tuple[str, str] = ("0°", "360°")) -> list[Plot]:
-    return [Plot(f"{name[0].upper()}{name[1:]} ({each.unit})", each.value, ends) for name, each in columns.items()]
+    return [
+        Plot(f"{name[0].upper()}{name[1:]} ({each.unit})", each.value, ends, name=name)
+        for name, each in columns.items()
+    ]
 
 
 def animate_cam(cam: CamDesign, scene: Scene, fault: DesignError | None) -> list[Plot]:

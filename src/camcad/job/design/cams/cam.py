@@ -45,7 +45,6 @@ class SizedCam(NamedTuple):
     """A cam that can be shown, but may yet be refused."""
 
     cam: CamDesign
-    limits: Limits
     measured: Contour | None  # if a probe found it
     notes: Notes
     plots: Sequence[Plot] = ()  # of its readings
@@ -111,13 +110,15 @@ def _sized(job: Job, table: CamTable, tool: Tool, measured: Contour | None, note
         mount = barrel_mount(job, table, cycle)
         if table.outer_diameter == "auto":
             diameter, figures["binding_limit"] = _least_size(Drive(lap, mount, sense), limits)
-            mount = mount.resized(diameter)
+            mount = mount.resized(math.ceil(1000 * diameter) / 1000)
     else:
         mount, found = _disc_mount(table, lap, tool.outward, limits, gauge)
         figures |= found
     drive = Drive(cycle, mount, sense)
-    cam = CamDesign(motion_of(cycle.stretches), drive, gauge, tool, table.has_two_flanks, table.follower.heading)
-    return SizedCam(cam, limits, measured, notes._replace(figures=figures))
+    cam = CamDesign(
+        motion_of(cycle.stretches), drive, limits, gauge, tool, table.has_two_flanks, table.follower.heading
+    )
+    return SizedCam(cam, measured, notes._replace(figures=figures))
 
 
 def _disc_mount(
@@ -136,7 +137,7 @@ def _disc_mount(
         from camcad.cams.offsetting import best_offset
 
         offset = best_offset(Drive(lap, unsized(follower, side=side), sense), limits, base_radius, companions)
-        follower, figures["offset"] = table.follower.follower(offset), gauge(offset)
+        follower, figures["offset"] = table.follower.follower(offset), gauge(offset).to_type()
     if table.base_radius == "auto":
         if table.follower.arm_angle is not None:
             raise JobError('base_radius = "auto" finds the arm angle too. Remove cam.follower.arm_angle.')
@@ -159,7 +160,7 @@ def made_cam(job: Job, table: CamTable, sized: SizedCam, phase: float) -> MadeCa
         shape = _shape(table, sized)
         if table.conjugate:
             second = conjugate_drive(drive, table.conjugate_base_radius)
-            limits = replace(sized.limits, size_key="conjugate_base_radius")
+            limits = replace(sized.cam.limits, size_key="conjugate_base_radius")
             cam, conjugate = replace(cam, conjugate=second), conjugate_contour(second, limits)
             faults.check_limits(second, limits, "the conjugate cam")
     except DesignError as error:
@@ -191,7 +192,8 @@ def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tup
 
         cam, notes, plots = with_elastic(cam, table, oscillator)
         further.append(notes)
-    own = {**cam_figures(cam, table, sized.limits), **sized.notes.figures}
+    own = {**cam_figures(cam, table), **sized.notes.figures}
+    own |= {name: own[name].to_type() for name in ("base_radius", "outer_diameter") if getattr(table, name) == "auto"}
     own |= {"card": card_of(table, table.card, cam.motion, cam.gauge)} if table.card else {}
     jumps = faults.motion_warnings(
         cam.tool.asked,
@@ -199,7 +201,7 @@ def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tup
         lambda jump: any(each.train.is_in_lash(jump.stretch) for each in cam.flanks),
         may_blend=bool(table.motion),
     )
-    warnings = [*filter(None, [sized.advice()]), *jumps, *faults.speed_warnings(drive, table.rpm, sized.limits)]
+    warnings = [*filter(None, [sized.advice()]), *jumps, *faults.speed_warnings(drive, table.rpm, sized.cam.limits)]
     warnings += faults.shape_warnings(drive, flank) if drive.mount.spin else []
     warnings += barrel_warnings(drive, shape.tracks, job.thickness) if shape.tracks else []
     if table.loads and table.loads.polydyne and drive.cycle.jumps:
@@ -215,4 +217,4 @@ def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tup
 
 
 def _shape(table: CamTable, sized: SizedCam) -> CamShape:
-    return shape_of(table, sized.cam.drive, sized.limits, sized.measured)
+    return shape_of(table, sized.cam.drive, sized.cam.limits, sized.measured)

@@ -60,7 +60,7 @@ def with_elastic(cam: CamDesign, table: CamTable, oscillator: Oscillator) -> tup
                 "max_vibration. Use a narrower band of cam.loads.speeds."
             )
         values, ends = travel(elastic.residual(speeds) / size).value, (f"{low:g} rpm", f"{high:g} rpm")
-        plots.append(Plot(f"Residual vibration ({most.unit})", values, ends, travel(bound or None).value))
+        plots.append(Plot(f"Residual vibration ({most.unit})", values, ends, (travel(bound).value,) if bound else ()))
 
     def columns(angles: Reals) -> dict[str, Figure]:
         position, off, pressed = (

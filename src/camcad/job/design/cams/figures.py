@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ from camcad.cams.follow import follow
 from camcad.cams.linear import LinearMount, Trimmed, trimmed_places
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.mounts import FLAT, Swinging, SwingingPoint
-from camcad.cams.sizing import Limits
 from camcad.cams.undercut import undercuts
 from camcad.deliver.deliverable import Notes
 from camcad.figures import Figure, Gauge, Grid, degrees
@@ -79,11 +77,11 @@ def segment_rows(table: Programmed, cycle: Cycle, place: str, travel: Travel) ->
     return rows
 
 
-def cam_figures(cam: CamDesign, table: CamTable, limits: Limits) -> dict[str, Any]:
+def cam_figures(cam: CamDesign, table: CamTable) -> dict[str, Any]:
     drive = cam.drive
     figures = placement(drive, cam.gauge) | motion_figures(drive.cycle, cam.travel, table.rpm)
     if table.type != "disc":
-        radius = min(drive.cycle.least(partial(drive.flank_radius, depth=x)).value for x in limits.flanks(drive))
+        radius = cam.limits.least_radius(drive, 5)
         figures["min_convex_radius"] = cam.gauge(radius if radius < FLAT else None)
     if drive.mount.radius and drive.mount.spin:
         pitch = Contour(drive.pitch_pieces)

@@ -12,6 +12,7 @@ from camcad.cams.dynamics.loads import Flank
 from camcad.cams.linear import LinearMount
 from camcad.cams.motions.cycle import Cycle, rate
 from camcad.cams.motions.motion import Motion
+from camcad.cams.sizing import Limits
 from camcad.figures import Figure, Gauge
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Reals
@@ -50,6 +51,7 @@ class CamDesign:
 
     motion: Motion
     drive: Drive
+    limits: Limits
     gauge: Gauge
     tool: Tool
     has_groove: bool

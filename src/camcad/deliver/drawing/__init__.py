@@ -1,0 +1,1 @@
+"""Laying out the dimensioned drawing of a part."""

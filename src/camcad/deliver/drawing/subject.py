@@ -1,0 +1,59 @@
+"""A part's dimensioned drawing as the subject of a file."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from camcad.deliver.brief import Brief
+from camcad.deliver.deliverable import Deliverable, Workpiece
+from camcad.deliver.subjects import Subject
+from camcad.errors import JobError
+from camcad.geometry.contour import GAP
+from camcad.geometry.jet import Points
+from camcad.verify.cad.drawing import Drawing, measure_drawing
+from camcad.verify.cad.sheets import Printed
+from camcad.verify.measure import Measurement
+from camcad.verify.segments import Segments
+
+if TYPE_CHECKING:
+    from camcad.deliver.drawing.views import LaidOut
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn(Subject):
+    part: Workpiece
+
+    @classmethod
+    def of(cls, whole: Deliverable) -> list[Self]:
+        if not whole.parts:
+            raise JobError("this job has no part to dimension. Leave that format out, and use dxf or svg for curves.")
+        return [cls(whole, part.suffix, part) for part in whole.parts]
+
+    @cached_property
+    def laid_out(self) -> "LaidOut":
+        from camcad.deliver.drawing.views import lay_out
+
+        brief = self.whole.briefs().get(self.part.role, Brief())
+        return lay_out(self.title, self.part.body, brief, self.units, self.tolerance)
+
+    def measure(self, printed: Printed) -> Measurement:
+        """The plan both ways, and the section from the file to the body."""
+        sheet, cut, beneath, parting = self.laid_out
+        if printed.drawing:
+            plan, lines = printed.drawing, [sheet.origin + sheet.scale * each for each in printed.lines]
+            plan.layers = {x.layer: plan.layers[x.layer] for x in sheet.chains if x.layer in plan.layers}  # type: ignore[assignment]
+        else:
+            lines = [each for each in printed.lines if each.imag.max() < parting]
+            above = [(each - sheet.origin) / sheet.scale for each in printed.lines if each.imag.max() >= parting]
+            plan = Drawing({"": Segments.joined(list(map(Segments.polyline, above)))} if above else {})
+        result = measure_drawing(plan, sheet.chains, gap=2 * GAP)
+        result.faults += printed.faults + ["it has no section."] * (not lines)
+        result.warnings = printed.warnings
+        if lines:
+            points: Points = (np.concatenate([[*x, *(x[1:] + x[:-1]) / 2] for x in lines]) - beneath) / sheet.scale
+            result.record(
+                float(self.part.body.distance(cut.through + cut.way * points.real, points.imag).max()), "in the section"
+            )
+        return result

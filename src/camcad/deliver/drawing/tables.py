@@ -1,0 +1,99 @@
+"""The right-hand side of a sheet: its frame, its tables and its title block."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from camcad.deliver.brief import Brief
+from camcad.export.drawing.sheet import PAPER, Label, Sheet, Stroke, text_width
+from camcad.figures import Gauge, text
+
+LEFT, RIGHT, EDGE = 258.0, PAPER.real - 10, 10.0
+_PITCH, _HEIGHT = 5.0, 2.5  # of a line of text
+_BLOCK = 46.0  # the title block's height
+Rows = Sequence[Sequence[str]]
+
+
+def _box(low: complex, high: complex) -> Stroke:
+    return Stroke(np.array([low, complex(high.real, low.imag), high, complex(low.real, high.imag), low]), "FRAME")
+
+
+def wrapped(words: str, width: float, height: float) -> list[str]:
+    lines = [""]
+    for word in words.split(" "):
+        if lines[-1] and text_width(f"{lines[-1]} {word}", height) > width:
+            lines.append("")
+        for each in " " * bool(lines[-1]) + word:
+            lines += [""] * (text_width(lines[-1] + each, height) > width)
+            lines[-1] += each
+    return lines
+
+
+def add_title_block(sheet: Sheet, tolerance: float) -> None:
+    top, width = EDGE + _BLOCK, (RIGHT - LEFT) / 3
+    sheet.strokes += [
+        _box(complex(2 * EDGE, EDGE), PAPER - complex(EDGE, EDGE)),
+        _box(complex(LEFT, EDGE), complex(RIGHT, top)),
+    ]
+    height = next(
+        x for x in (5, 3.5, 2.5, 1.8, 1.2) if len(wrapped(sheet.title, 3 * width - 4, x)) * 1.6 * x <= 13 or x == 1.2
+    )
+    for at, line in enumerate(wrapped(sheet.title, 3 * width - 4, height)):
+        sheet.labels.append(Label(line, complex(LEFT + 2, top - 2 - height * (1 + 1.6 * at)), height))
+    cells = {
+        "Scale on A3": f"{sheet.scale:g}:1" if sheet.scale >= 1 else f"1:{1 / sheet.scale:g}",
+        "Units": sheet.units,
+        "Projection": "third angle",
+        "Contours drawn within": text(Gauge(sheet.units)(tolerance)),
+        "Drawn by": "camcad",
+        "Material": "",
+        "General tolerances": "",
+        "Checked by": "",
+        "Date": "",
+    }
+    for at, (name, value) in enumerate(cells.items()):
+        corner = complex(LEFT + width * (at % 3), EDGE + 10 * (2 - at // 3))
+        sheet.strokes.append(_box(corner, corner + complex(width, 10))._replace(style="THIN"))
+        sheet.labels += [Label(name, corner + 1.5 + 7j, 1.8), *[Label(value, corner + 1.5 + 1.6j)] * bool(value)]
+
+
+def _tables(brief: Brief, gauge: Gauge) -> Iterator[tuple[str, Rows]]:
+    decimals = 3 if gauge.units == "mm" else 5
+
+    def limit(value: float) -> str:
+        return f"{gauge(value).value:.{decimals + bool(round(value, 3) != round(value, 6) and decimals == 3)}f}"
+
+    yield "Design", brief.rows
+    yield "Fits", [(f"{x.layer.capitalize()} {x.name}", f"{limit(x.lower)} to {limit(x.upper)}") for x in brief.fits]
+    yield "Inspection", brief.sizes
+    yield "Motion", brief.motion
+
+
+def add_tables(sheet: Sheet, brief: Brief) -> None:
+    """What finds no room is left to the report."""
+    y = PAPER.imag - EDGE - 1
+
+    def line(cells: Sequence[str], starts: Sequence[float], height: float = _HEIGHT) -> None:
+        nonlocal y
+        y -= _PITCH
+        sheet.labels += [Label(cell, complex(x, y), height) for cell, x in zip(cells, starts, strict=False) if cell]
+
+    for title, rows in _tables(brief, Gauge(sheet.units)):
+        if not rows:
+            continue
+        y -= 2
+        line([title], [LEFT], 3.0)
+        sheet.strokes.append(Stroke(np.array([LEFT, RIGHT]) + 1j * (y - 1.4)))
+        y -= 0.8
+        widths = np.array(
+            [min(max(text_width(row[at], _HEIGHT) for row in rows), 75) + 4 for at in range(len(rows[0]))]
+        )
+        starts = LEFT + np.append(0, np.cumsum(widths[:-1]))
+        room = (np.diff([*starts, RIGHT]) - 2).tolist()
+        for row in rows:
+            cells = [wrapped(cell, width, _HEIGHT) for cell, width in zip(row, room, strict=True)]
+            if y - _PITCH * max(map(len, cells)) < EDGE + _BLOCK + 2 * _PITCH + 10:
+                line(["The rest is in the report."], [LEFT])
+                return
+            for at in range(max(map(len, cells))):
+                line([each[at] if at < len(each) else "" for each in cells], starts.tolist())

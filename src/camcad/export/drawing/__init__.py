@@ -1,0 +1,1 @@
+"""A dimensioned sheet, and its two writers."""

@@ -1,0 +1,1 @@
+"""A job in the words of the report and the drawing."""

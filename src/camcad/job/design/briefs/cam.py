@@ -1,0 +1,134 @@
+"""A cam's brief."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from camcad.cams.faults import customary_steepness
+from camcad.cams.motions.cycle import Cycle, rate
+from camcad.cams.mounts import FLAT
+from camcad.deliver.brief import Brief, Limit
+from camcad.figures import Figure, degrees, text
+from camcad.job.design.cams.result import CamDesign, Travel
+from camcad.job.schema.cam import CamTable
+
+_TYPES = {"disc": "Disc cam", "internal": "Internal cam", "linear": "Linear cam", "barrel": "Barrel cam"}
+
+
+def cam_brief(table: CamTable, cam: CamDesign, figures: Mapping[str, Any], *, is_conjugate: bool = False) -> Brief:
+    """`figures` are those under "cam". A refused cam has none."""
+    sense = 0.0 if table.length else cam.drive.sense
+    rows = list(_rows(table, cam, figures, is_conjugate=is_conjugate))
+    motion = _motion_table(figures, cam.tool.asked, cam.tool_travel)
+    if is_conjugate:
+        return Brief(rows, motion, sense=sense, zero=cam.heading)
+    angles = list(_pressure_angles(table, cam))
+    limits, steepest = (
+        [*angles, *_curvature(table, cam), *_loads(table, figures, cam)],
+        sorted({x.limit or 0 for x in angles}),
+    )
+    lines = {"pressure angle": tuple(side * each for each in steepest for side in (1, -1))}
+    lines |= {"curvature": (1 / cam.gauge(table.min_curvature_radius).value,)} if table.min_curvature_radius else {}
+    lines |= {"contact force": (0.0,), "true contact force": (0.0,)} if len(cam.flanks) == 1 else {}
+    return Brief(rows, motion, limits=limits, lines=lines, sense=sense, zero=cam.heading)
+
+
+def segment_table(figures: Mapping[str, Any]) -> list[list[str]]:
+    rows = [[x["law"], *(text(x[name]) for name in ("start", "span", "to"))] for x in figures["segments"]]
+    return [["Law", "From", "Span", "To"], *rows]
+
+
+def _motion_table(figures: Mapping[str, Any], cycle: Cycle, travel: Travel) -> list[list[str]]:
+    """The segments; or where there are none, the position at even steps."""
+    if "segments" in figures:
+        return segment_table(figures)
+    angles = np.arange(0, 360, 10).reshape(3, -1).T
+    positions = cycle.sample(rate(0), angles)
+    positions = (positions / (size := 1 / travel(1.0).value)).round(3 + (size > 1)) * size
+    cells = [
+        [text(x) for at, s in zip(*row, strict=True) for x in (travel.place(float(at)), travel(float(s)))]
+        for row in zip(angles, positions, strict=True)
+    ]
+    return [["At", "Position"] * 3, *cells]
+
+
+def _rows(
+    table: CamTable, cam: CamDesign, figures: Mapping[str, Any], *, is_conjugate: bool
+) -> Iterator[tuple[str, str]]:
+    gauge, track = cam.gauge, table.track if table.type == "barrel" else "groove" * bool(table.groove_depth)
+    kind = "Conjugate cam" if is_conjugate else _TYPES[table.type]
+    yield "Type", kind + f" with {'an end ' if track == 'face' else 'a '}{track}" * bool(track)
+    if not table.length:
+        speed = f", at {text(Figure(table.rpm, 'rpm'))}" * bool(table.rpm)
+        yield "Rotation", f"{'Counter-clockwise' if table.rotation == 'ccw' else 'Clockwise'}, seen from +Z{speed}"
+    yield "Follower", _follower(table, cam, figures)
+    for name in ("base_radius", "outer_diameter", "floor_diameter", "start", "length", "height", "stroke"):
+        if name in figures:
+            yield name.capitalize().replace("_", " "), text(Figure(figures[name].value, figures[name].unit))
+    if table.has_two_flanks:
+        width = 2 * (table.follower.radius or 0) + table.groove_clearance
+        size = f"{text(gauge(width))} wide, " * (track == "groove") + f"{text(gauge(table.groove_depth))} deep"
+        yield track.capitalize(), f"{size}, with a clearance of {text(gauge(table.groove_clearance))}"
+    if not table.motion:
+        yield "Motion", f"Measured, from {table.table.file}" if table.table else "An optimal spline"
+    if table.repeat > 1:
+        yield "Motion", f"Runs {table.repeat} times"
+    if cam.tool.is_apart:
+        yield "Motion", "That of the tool, " + ("through a linkage" if table.linkage else "with a polydyne cam")
+
+
+def _follower(table: CamTable, cam: CamDesign, figures: Mapping[str, Any]) -> str:
+    follower, gauge = table.follower, cam.gauge
+    called = {"flat": "flat face", "knife": "knife edge"}.get(
+        follower.type, f"roller Ø{text(gauge(2 * (follower.radius or 0)))}"
+    )
+    sizes = {
+        "a pair, apart by": table.roller_spacing and gauge(table.roller_spacing),
+        "offset": figures.get("offset")
+        or (gauge(follower.offset) if isinstance(follower.offset, float) and follower.offset else None),
+        "pivot at": None if follower.pivot is None else gauge(follower.pivot),
+        "arm": follower.arm and gauge(follower.arm),
+        "arm angle": figures.get("arm_angle"),
+        "face offset": follower.face_offset and gauge(follower.face_offset),
+        "face used": figures.get("face_width"),
+        "turned by": follower.angle and Figure(follower.angle, "°"),
+    }
+    kind = "Sliding" if follower.pivot is None else "Pivoted"
+    return ", ".join([f"{kind} {called}", *(f"{name} {text(size)}" for name, size in sizes.items() if size)])
+
+
+def _pressure_angles(table: CamTable, cam: CamDesign) -> Iterator[Limit]:
+    for name, drive in (("", cam.drive), (" of the conjugate", cam.conjugate)):
+        if drive is None:
+            continue
+        parts = cam.limits.steepest(drive)
+        for key, (cycle, limit) in parts.items():
+            way = f", {key.partition('.')[2]}" * ("." in key)
+            steepest = degrees(cycle.greatest(drive.steepness, rounds=3).value)
+            yield Limit(f"Pressure angle{name}{way}", steepest, round(math.degrees(limit), 9))
+        if not parts and (usual := customary_steepness(drive.mount, table.rpm)):
+            steepest = degrees(drive.cycle.greatest(drive.steepness, rounds=3).value)
+            yield Limit(f"Pressure angle{name}", steepest, usual, source="customary")
+
+
+def _curvature(table: CamTable, cam: CamDesign) -> Iterator[Limit]:
+    radius = min(cam.limits.least_radius(each, 3) for each in (cam.drive, cam.conjugate) if each)
+    least = cam.gauge(table.min_curvature_radius or 0.0).value
+    value = cam.gauge(radius if radius < FLAT else None)
+    yield Limit("Convex radius of curvature", value, least, False, "for no undercut" * (not least))
+
+
+def _loads(table: CamTable, figures: Mapping[str, Any], cam: CamDesign) -> Iterator[Limit]:
+    loads, elastic = figures.get("loads", {}), figures.get("elastic", {})
+    for name, own, key in (("Lift-off speed", loads, "lift_off_rpm"), ("Jump speed, elastic", elastic, "jump_rpm")):
+        if key in own:
+            yield Limit(name, own[key], table.rpm, False, "its speed")
+    if "max_residual_vibration" in elastic:
+        bound = table.spline and table.spline.max_vibration
+        most = 1.001 * cam.tool_travel(bound).value if bound else None  # as the synthesis holds it
+        yield Limit("Residual vibration", elastic["max_residual_vibration"], most)
+    for name, key in (("Hertz stress", "max_stress"), ("Roller life", "roller_life")):
+        if key in loads:
+            yield Limit(name, loads[key])
