@@ -19,7 +19,7 @@ def build(job: JobLike, out: PathName = "out", *, formats: str | Iterable[str] |
     """Write a job's files into the folder `out`, each verified as written, and return the summary.
 
     `job` is a job file's path, or a mapping with its keys; a mapping's files are named "job" unless it has a "name".
-    `formats` are names such as "dxf,step". The default is the job's own, or else all that apply. On a CamcadError, no
+    `formats` are names such as "dxf,step". The default is the job's own, or else the usual ones. On a CamcadError, no
     file is written.
 
     >>> import camcad

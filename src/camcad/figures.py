@@ -116,10 +116,11 @@ def bare_text(value: Any, unit: str = "", *, is_typed: bool = False) -> str:
 
 def _rounded(value: float, decimals: int | None) -> str:
     """To so many decimals, or else to four digits. What would keep fewer than three gets three; and noise, two."""
-    if abs(value) < 1e-4:
+    if abs(value) < 1e-6:
         return f"{value:.2g}" if abs(value) > 1e-14 else "0"
     lead = math.floor(math.log10(abs(value)))
-    shown = f"{value:.{max(3 - lead, 0) if decimals is None else max(decimals, 2 - lead)}f}"
+    usual = max(3 - lead, 0) if decimals is None else max(decimals, 2 - lead)
+    shown = f"{value:.{usual if lead >= -4 else 1 - lead}f}"
     return shown.rstrip("0").rstrip(".") if "." in shown else shown
 
 

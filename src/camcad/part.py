@@ -90,7 +90,7 @@ class Part:
     ) -> dict[str, Any]:
         """Write files called `name` into the folder `out`, each verified as written, and return the summary.
 
-        `formats` are names such as "dxf,step"; by default all that apply. `mill` and `grind` have the keys of a job
+        `formats` are names such as "dxf,step"; by default the usual ones. `mill` and `grind` have the keys of a job
         file's tables, in millimetres, and each gives a program. On a CamcadError, no file is written.
 
         >>> import camcad

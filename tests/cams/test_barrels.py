@@ -124,7 +124,7 @@ def test_the_unrolled_track_is_marked_and_cannot_be_cut(tmp_path):
 
 def test_the_least_diameter_has_the_pressure_angle_at_its_floor():
     cam = camcad.check(changed(outer_diameter="auto", max_pressure_angle=40))["cam"]
-    assert cam["floor_diameter"] == pytest.approx(2 * (160 / math.pi) / math.tan(math.radians(40)), abs=1.5e-3)
+    assert cam["floor_diameter"] == pytest.approx(2 * (160 / math.pi) / math.tan(math.radians(40)), abs=1e-3)
     assert cam["binding_limit"] == "max_pressure_angle"
 
 

@@ -42,7 +42,7 @@ def test_a_lever_with_a_rod_and_a_slide(tmp_path):
     assert np.abs(contact_gap(dxf_points(tmp_path / "job.dxf"), ARM, None, TURN, swing)).max() < 0.0011
     page = (tmp_path / "job.html").read_text("utf-8")
     assert page.count('class="bar"') >= 5
-    assert "<td>cycloidal</td><td>0</td><td>120</td><td>100</td><td>95.493</td><td>143.24</td>" in page
+    assert "<td>cycloidal</td><td>0</td><td>120</td><td>100</td><td>95.49</td><td>143.2</td>" in page
 
 
 def test_a_base_radius_puts_the_arm_on_the_side_that_makes_a_lobe():

@@ -183,7 +183,7 @@ def test_a_part_in_the_library():
     )
     assert part.to_cadquery().val().Volume() == pytest.approx(5 * math.pi * (256 - 4 * 1.12**2 - 16))
     assert part.to_geomdl()[0].evaluate_single(0) == pytest.approx([14.88, 0])
-    assert len(ElementTree.fromstring(part._repr_svg_()).findall(".//{*}path")) == 2
+    assert ElementTree.fromstring(part._repr_svg_()).find(".//{*}path").get("d").count("Z") == 2
 
 
 def test_users_text_stays_text(job, tmp_path):

@@ -37,7 +37,7 @@ def test_the_job_names_its_formats(tmp_path):
     assert [file["format"] for file in summary["files"]] == ["dxf", "svg"]
     assert "No program was written" in summary["warnings"][-1]
     assert [file["format"] for file in camcad.build(job, tmp_path, formats="stl")["files"]] == ["stl"]
-    assert len(camcad.build(job, tmp_path, formats="all")["files"]) == 10
+    assert len(camcad.build(job, tmp_path, formats="all")["files"]) == 13
 
 
 @pytest.mark.parametrize(

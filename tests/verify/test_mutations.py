@@ -22,6 +22,7 @@ from step_text import solids
 import camcad
 from camcad.deliver import delivery
 from camcad.deliver.formats import FORMATS, Draft
+from camcad.export.drawing.pdf import pdf_bytes
 from camcad.job.design.steps import design_of
 from camcad.job.loading import opened
 
@@ -93,6 +94,30 @@ def dxf(text, dice):
     return new if apart(dxf_lines(text), dxf_lines(new)) > 0.008 else None
 
 
+def sheet(text, dice):
+    """A curve of the plan, a corner of the section, or where a dimension starts."""
+    document = ezdxf.read(io.StringIO(text))
+    space, stream = document.modelspace(), io.StringIO()
+    entity = dice.choice(space.query(dice.choice(['*[layer ? "OUTLINE|BORE"]', '*[layer=="SECTION"]', "DIMENSION"])))
+    if entity.dxftype() == "DIMENSION":
+        entity.dxf.defpoint2 += (away := nudge(dice), away)
+    else:
+        entity.translate(away := nudge(dice), 0.7 * away, 0)
+    document.write(stream)
+    return stream.getvalue()
+
+
+def pdf(sheet, dice):
+    """The same, of what is printed."""
+    if dice.random() < 0.3:
+        return replace(sheet, chains=sheet.chains[1:])
+    if dice.random() < 0.5:
+        return replace(sheet, origin=sheet.origin + nudge(dice))
+    at = dice.choice([at for at, each in enumerate(sheet.strokes) if each.style == "SECTION"])
+    strokes = [x._replace(points=x.points + (n == at) * nudge(dice) * (1 + 1j)) for n, x in enumerate(sheet.strokes)]
+    return replace(sheet, strokes=strokes)
+
+
 def step(text, dice):
     if dice.random() < 0.3:
         return dropped(text, r"#\d+ = (ADVANCED_FACE|EDGE_CURVE|FACE_BOUND|EDGE_LOOP)\([^;]*;\n", dice)
@@ -117,7 +142,7 @@ def geomdl(text, dice):
 
 
 def svg(text, dice):
-    head, drawing, tail = re.split(r'(?s)(<g id="OUTLINE".*?</svg>)', text)
+    head, drawing, tail = re.split(r'(?s)(<g id="(?:PART|OUTLINE)".*?</svg>)', text)
     if dice.random() < 0.3:
         return head + dropped(drawing, r"<path [^>]*>", dice) + tail
     three = r"([-\d.]+) (\S+) A(?:\S+ ){5}(\S+) (\S+)(?= A(?:\S+ ){5}(\S+) ([-\d.]+))"
@@ -181,6 +206,8 @@ SPOILERS = {
     ".dxf": dxf,
     ".nurbs.dxf": dxf,
     ".arcs.dxf": dxf,
+    ".r12.dxf": dxf,
+    ".drawing.dxf": sheet,
     ".step": step,
     "": program,
     ".nurbs.json": geomdl,
@@ -198,13 +225,17 @@ SPOILERS = {
 @pytest.mark.parametrize("row", FORMATS, ids=lambda row: row.suffix or row.name)
 def test_each_change_that_moves_material_fails(row, tmp_path):
     def verify(subject, content):
-        delivery._begin(replace(row, write=lambda _: Draft(lambda: content)), subject, tmp_path, None)()
+        delivery._begin(replace(row, write=lambda _: Draft(lambda: content)), subject, tmp_path, None, "")()
 
     for subject in row.subjects(whole()):
         good, dice, tried = row.write(subject).render(), random.Random(row.suffix), 0
         verify(subject, good)
         for _ in range(TRIES):
-            if (bad := SPOILERS[row.suffix](good, dice)) is not None:
+            if row.suffix == ".drawing.pdf":
+                bad = pdf_bytes(pdf(subject.laid_out.sheet, dice), tolerance=subject.tolerance)
+            else:
+                bad = SPOILERS[row.suffix](good, dice)
+            if bad is not None:
                 tried += 1
                 with pytest.raises(camcad.VerificationError):
                     verify(subject, bad)

@@ -121,6 +121,12 @@ def _bisected(worst: Callable[[float], tuple[float, str]], low: float, high: flo
     return Size(float(high), binding)
 
 
+def rounded_size(drive: Drive, limits: Limits, least: float) -> float:
+    """The least size in whole micrometres, for one that a drawing dimensions."""
+    below = math.floor(1000 * least)
+    return (below + (worst_margin(drive, limits, lambda _: [], below / 1000)[0] < 0)) / 1000
+
+
 def auto_size(drive: Drive, limits: Limits, companions: Companions = lambda drive: []) -> Size:
     """As `smallest`, with an error where there is no useful answer."""
     size, called = smallest(drive, limits, companions), limits.size_key.replace("_", " ")

@@ -15,7 +15,7 @@ def run(
         str | None,
         typer.Option(
             metavar="a,b",
-            help="Such as dxf,step,gcode,report; or all. Default: the job's `formats`, or else all that apply.",
+            help="Such as dxf,step,drawing; or all. Default: the job's `formats`, or else all but drawing and dxf-r12.",
         ),
     ] = None,
 ) -> None:

@@ -22,11 +22,11 @@ from camcad.verify.measure import EXACT, Measurement
 def deliver(
     whole: Deliverable, out: Path, asked: Sequence[str] | None, kernel: Executor | None = None, *, sealed: bool = True
 ) -> Deliverable:
-    """Returns it with its `files`. Without `asked`, all formats that apply are written.
+    """Returns it with its `files`. Without `asked`, all formats that apply are written, but for the extra ones.
 
     A `sealed` delivery is a build: it writes the summary, and supersedes the programs of the one before.
     """
-    rows, whole = _applicable(whole, asked or (ALL,))
+    rows, whole = _applicable(whole, asked or ())
     with staging(out, whole.name) as folder:
         for is_last in (False, True):
             whole = _with_files(whole, [row for row in rows if row.shows_the_others == is_last], folder, kernel)
@@ -54,7 +54,7 @@ def show_refusal(whole: Deliverable, out: Path) -> Path:
 def _applicable(whole: Deliverable, asked: Sequence[str]) -> tuple[list[Format], Deliverable]:
     """A format that is named must give a file. Otherwise one that cannot show the design is worth a warning."""
     rows, obstacles = [], dict[str, CamcadError]()
-    for row in (row for row in FORMATS if row.asked_as in asked or (ALL in asked and not row.is_extra)):
+    for row in (row for row in FORMATS if row.asked_as in asked or ALL in asked or not (asked or row.is_extra)):
         try:
             rows += [row] if row.subjects(whole) else []
         except CamcadError as error:

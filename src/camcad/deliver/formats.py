@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.drawing.subject import Drawn
-from camcad.deliver.subjects import Machined, Motion, Plan, Polynomials, Revolution, Solids
+from camcad.deliver.subjects import CutOut, Machined, Motion, Plan, Polynomials, Revolution, Solids
 from camcad.errors import JobError, nearest_hint
 from camcad.export import dxf, geomdl_json, shell, step, stl, svg, tables
 from camcad.splines.convert import Fitted, spline_chains
@@ -38,7 +38,7 @@ class Format:
     comes_with: str = ""  # the name that asks for it, if not its own
     in_kernel: bool = False  # `render` and `read` may run in the CAD kernel's process, so they must pickle
     shows_the_others: bool = False
-    is_extra: bool = False  # written only when it is named
+    is_extra: bool = False  # left out when no format is named
 
     @property
     def asked_as(self) -> str:
@@ -134,7 +134,7 @@ FORMATS = (
     Format(
         "dxf-r12",
         ".r12.dxf",
-        Plan.of,
+        CutOut.of,
         _r12_dxf,
         _read_r12,
         "Separate arcs in the job's units, for cutting tables. Opened in OpenSCAD and FreeCAD.",
@@ -186,7 +186,7 @@ FORMATS = (
     Format("report", ".html", lambda whole: [Plan.first(whole)], _report, read_report, "", shows_the_others=True),
 )
 NAMES = tuple(dict.fromkeys(each.asked_as for each in FORMATS))
-ALL = "all"  # that apply, but for the extra ones
+ALL = "all"  # that apply
 _ALIASES = {"html": "report", "stp": "step", "nc": "gcode", "g-code": "gcode", "pdf": "drawing", "r12": "dxf-r12"}
 
 

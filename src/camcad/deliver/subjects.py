@@ -113,6 +113,19 @@ class Plan(Subject):
         return result
 
 
+class CutOut(Plan):
+    """A plan for programs that take every contour right through."""
+
+    def measure(self, drawing: Drawing) -> Measurement:
+        result = super().measure(drawing)
+        if self.part and (layers := dict.fromkeys(chain.layer for chain in self.chains if not chain.is_through)):
+            result.warnings.append(
+                f"Some contours on {', '.join(layers)} do not go through the part. "
+                "A cutting table or OpenSCAD would take them through: leave them out there."
+            )
+        return result
+
+
 @dataclass(frozen=True, eq=False)
 class Solids(Subject):
     parts: Sequence[Workpiece]

@@ -27,8 +27,8 @@ def deliver_job(job: JobLike, out: Path, asked: Sequence[str] | None, kernel: Ex
     from camcad.deliver.formats import ALL
 
     with minding_earlier_files(out, partial(name_of, job)) as fresh, opened(job) as source:
-        names = asked or source.job.formats or (ALL,)
-        is_a_look, has_programs = set(names) == {"report"}, ALL in names or "gcode" in names
+        names = asked or source.job.formats or ()
+        is_a_look, has_programs = set(names) == {"report"}, not names or ALL in names or "gcode" in names
         now("Working out the design")
         whole = design_of(source, machining=has_programs or is_a_look, lenient=is_a_look).whole
         if is_a_look:

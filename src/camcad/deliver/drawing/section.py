@@ -56,11 +56,13 @@ def section_of(body: Plate | Barrel, cut: Cut, tolerance: float) -> Any:
 
 
 def edges_behind(body: Plate | Barrel, cut: Cut) -> list[Points]:
-    """The rims of the holes that it cuts, which are seen beyond it."""
+    """The rims of the holes and the groove that it cuts, which are seen beyond it."""
     blank, is_tube = (body.blank, body.is_tube) if isinstance(body, Barrel) else (body, False)
-    holes = [each for each in blank.drawn if each.is_hole]
+    holes = [each for each in blank.drawn if each.is_hole and each.layer != Layer.GROOVE]
     ends = [(each, z) for each in holes for z in (each.bottom, each.top)[: 1 if is_tube else 2]]
-    return [pair + 1j * z for each, z in ends for pair in cut.crossings(each.section(z)).reshape(-1, 2)]
+    rims = [pair + 1j * z for each, z in ends for pair in cut.crossings(each.section(z)).reshape(-1, 2)]
+    flanks = np.sort(np.concatenate([[], *(cut.crossings(each.contour) for each in blank.on(Layer.GROOVE))]))
+    return [*rims, *(flanks.reshape(-1, 2) + 1j * blank.thickness)]
 
 
 def _strips(feature: Feature, cut: Cut, tolerance: float) -> list[Points]:

@@ -117,7 +117,7 @@ class Job(Mounting):
     )
     construction: bool = key("Add construction curves to drawings: the pitch curve, centrodes and the like.", False)
     formats: Annotated[tuple[str, ...], PlainValidator(_formats, json_schema_input_type=list[str] | str)] | None = key(
-        'What a build writes without --formats, such as ["dxf", "step", "report"]. Default: all that apply.'
+        'What a build writes without --formats, such as ["dxf", "drawing"], or "all". Default: the usual ones.'
     )
     cam: CamTable | None = key("Outline: a cam.")
     polygon: PolygonTable | None = key("Outline: a polygon profile.")

@@ -55,9 +55,8 @@ def _brief(job: Job, design: Design, role: str, figures: Figures) -> Brief:
     if role in ("conjugate", "mate"):  # it has the first part's bore
         profiles[Layer.BORE] = design.whole.figures.get("bore", {})
     rows = [*brief.rows, *_outline(job, role, profiles[Layer.OUTLINE], design)]
-    rows += (
-        [("Length" if design.barrel else "Thickness", text(figures["part"]["thickness"]))] if "part" in figures else []
-    )
+    if "part" in figures:
+        rows.append(("Length of the blank" if design.barrel else "Thickness", text(figures["part"]["thickness"])))
     rows += [("Bore", _profile(profiles[Layer.BORE]))] if "type" in profiles[Layer.BORE] else []
     rows += [*_keyway(job, role, gauge), *_mounting(figures)]
     if fit := figures.get("fit"):

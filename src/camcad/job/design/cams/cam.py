@@ -18,7 +18,7 @@ from camcad.cams.motions.cycle import Cycle
 from camcad.cams.motions.motion import Motion, Run, cycle_of, motion_of
 from camcad.cams.mounts import Mount
 from camcad.cams.positive import conjugate_contour, conjugate_drive
-from camcad.cams.sizing import Companions, Limits, Size, auto_size
+from camcad.cams.sizing import Companions, Limits, Size, auto_size, rounded_size
 from camcad.deliver.deliverable import Notes
 from camcad.errors import CamcadError, DesignError, JobError
 from camcad.figures import Gauge
@@ -109,8 +109,8 @@ def _sized(job: Job, table: CamTable, tool: Tool, measured: Contour | None, note
     elif table.type == "barrel":
         mount = barrel_mount(job, table, cycle)
         if table.outer_diameter == "auto":
-            diameter, figures["binding_limit"] = _least_size(Drive(lap, mount, sense), limits)
-            mount = mount.resized(math.ceil(1000 * diameter) / 1000)
+            diameter, figures["binding_limit"] = _least_size(unsized_drive := Drive(lap, mount, sense), limits)
+            mount = mount.resized(rounded_size(unsized_drive, limits, diameter))
     else:
         mount, found = _disc_mount(table, lap, tool.outward, limits, gauge)
         figures |= found
