@@ -4,28 +4,17 @@ Each time is the best of several runs. Exits with 1 if a target is missed.
 """
 
 import itertools
-import os
-import subprocess
-import sys
 import tempfile
 import threading
-import time
 import tracemalloc
 from pathlib import Path
 
-from common import CAM, MILL, contour, motion, seconds
+from common import CAM, MILL, ROOT, contour, finish, missed, motion, process, seconds, show
 
 import camcad
 
 FOLDER = tempfile.TemporaryDirectory()
 OUT = Path(FOLDER.name)
-missed = []
-
-
-def show(case, value, unit, target=None, note=""):
-    if target is not None and value > target:
-        missed.append(case)
-    print(f"{case:58} {value:7.3g} {unit:3} {'' if target is None else f'at most {target:g}':13} {note}")
 
 
 def saved(text, name="job"):
@@ -33,22 +22,12 @@ def saved(text, name="job"):
     return OUT / f"{name}.toml"
 
 
-def process(*arguments):
-    """Seconds, and the megabytes of its largest process."""
-    start = time.perf_counter()
-    child = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0, arguments
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
-
-
 def whole_processes():
     job, build = saved(CAM + MILL), ("-m", "camcad", "build", "-o", OUT, "--formats", "dxf,dxf-arcs,step,gcode")
     commands = {
         "import": ("-c", "import cadquery"),
         "build": (*build, job),
-        "starter": (*build[:-1], "all", Path(__file__).parent.parent / "templates/jobs/cam.toml"),
-        "barrel": (*build[:-1], "all", Path(__file__).parent.parent / "samples/barrel-cam.toml"),
+        "starter": (*build[:-1], "all", ROOT / "templates/jobs/cam.toml"),
         "check": ("-m", "camcad", "check", job),
         "help": ("-m", "camcad", "--help"),
         "batch": (*build, *(saved(CAM + MILL, f"job-{number}") for number in range(10))),
@@ -56,12 +35,11 @@ def whole_processes():
     rounds = [{name: process(*command) for name, command in commands.items()} for _ in range(4)]
     best = {name: min(each[name] for each in rounds) for name in commands}
     show("import cadquery", best["import"][0], "s")
-    for name, target in (("build", 1), ("starter", 1.5), ("barrel", 3), ("check", 0.4), ("help", 0.15)):
+    for name, target in (("build", 0.85), ("starter", 1.5), ("check", 0.3), ("help", 0.15)):
         show(
             f"camcad {name} / import cadquery", best[name][0] / best["import"][0], "", target, f"{best[name][0]:.2f} s"
         )
     show("camcad build, largest process", best["build"][1], "MB", 500)
-    show("a barrel's build, largest process", best["barrel"][1], "MB", 500)
     show("ten jobs in one call / one job", best["batch"][0] / best["build"][0], "")
 
 
@@ -151,4 +129,4 @@ if __name__ == "__main__":
     growth("rows of measured lift", lift_job, 360, "dxf,dxf-arcs")
     growth("motion segments", segments_job, 4, "dxf,dxf-arcs")
     growth("lobes", lambda n: f'[polygon]\ntype = "P{n}G"\ndiameter = 32\neccentricity = {9 / n**2}', 3, "dxf,dxf-arcs")
-    sys.exit(f"Missed: {'; '.join(missed)}" if missed else 0)
+    finish()

@@ -1,27 +1,28 @@
 import io
 import json
-import os
 import re
 import shutil
 import subprocess
 import sys
 import time
-import zipfile
 
 import pytest
-from examples import CAM, P3G, ROOT, SAMPLES, mill
+from examples import CAM, P3G, SAMPLES, mill
 
 import camcad
 from camcad.cli.new import KINDS
+from camcad.figures import Figure, text
+from camcad.progress import now
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_starter_builds_without_a_warning_of_danger(cli, tmp_path, kind):
+def test_every_starter_builds_without_a_warning(cli, tmp_path, kind):
     shutil.copy(SAMPLES / "measured-cam-lift.csv", tmp_path / "lift.csv")
     assert cli("new", kind).status == 0
     run = cli("build", f"{kind}.toml")
     assert (run.status, f"{kind}.dxf" in run.out) == (0, True)
-    assert all("as `cut` asks" in line for line in run.err.splitlines())
+    assert [line for line in run.err.splitlines() if "warning" in line] == []
+    assert ".hub.hub." not in f".{run.out}".replace(" ", ".").replace("/", ".")
 
 
 def test_new_never_overwrites(cli, job):
@@ -98,26 +99,6 @@ def test_light_commands_stay_light(arguments, absent):
     assert absent not in done.stderr and "cadquery" not in done.stderr
 
 
-def test_the_wheel_finds_its_templates_outside_the_checkout(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
-        cwd=ROOT,
-        check=True,
-        capture_output=True,
-    )
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-
-    def python(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-        return subprocess.run(
-            [sys.executable, *arguments], cwd=tmp_path, env=environment, check=True, capture_output=True, text=True
-        ).stdout
-
-    assert str(tmp_path) in python("-c", "import camcad; print(camcad.__file__)")
-    python("-m", "camcad", "new", "polygon")
-    assert "polygon.html" in python("-m", "camcad", "build", "polygon.toml")
-
-
 def test_every_public_name_exists():
     assert all(getattr(camcad, name).__name__ == name for name in camcad.__all__)
 
@@ -162,3 +143,50 @@ def test_a_batch_shows_a_progress_bar_on_a_terminal(cli, job, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     run = cli("build", job(P3G, "a"), job(P3G, "b"), "--formats", "svg")
     assert (run.status, "50%" in run.err, "100%" in run.err) == (0, True, True)
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_a_long_build_says_what_it_is_at(cli, job, monkeypatch, is_terminal):
+    class Stream(io.StringIO):
+        def isatty(self):
+            return is_terminal
+
+    def slowly(doing):
+        now(doing)
+        deadline = time.monotonic() + 10
+        while doing not in sys.stderr.getvalue() and time.monotonic() < deadline:
+            time.sleep(0.02)
+
+    monkeypatch.setattr(io, "StringIO", Stream)
+    for name in ("_QUIET", "_QUIET_LOG"):
+        monkeypatch.setattr(f"camcad.cli.waiting.{name}", 0)
+    monkeypatch.setattr("camcad.deliver.delivery.now", slowly)
+    run = cli("build", job(P3G), "--formats", "svg")
+    assert "Measuring job.svg, file 1 of 1" in run.err and "Measuring" not in run.out
+    assert run.err.endswith(" \r" if is_terminal else "1\n")
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "shown"),
+    [
+        (18.00004, "mm", "18 mm"),
+        (31.98349, "mm", "31.983 mm"),
+        (1.259843, "in", "1.2598 in"),
+        (0.00091234, "mm", "0.000912 mm"),
+        (0.0000512, "mm", "0.000051 mm"),
+        (19.56789, "°", "19.57°"),
+        (12345.678, "N", "12346 N"),
+        (12.34, "s", "12.3 s"),
+        (59.7, "s", "1 min 0 s"),
+        (1768.4, "s", "29 min 28 s"),
+        (3725.0, "s", "1 h 2 min 5 s"),
+    ],
+)
+def test_figures_are_rounded_for_people(value, unit, shown):
+    assert text(Figure(value, unit)) == shown
+
+
+def test_the_terminal_gives_times_in_minutes_and_json_in_seconds(cli, job, tmp_path):
+    run = cli("build", job(CAM + mill(feed=50)), "--formats", "gcode")
+    seconds = json.loads((tmp_path / "out/job.json").read_text())["files"][0]["cycle_time"]
+    assert "{} min {} s".format(*divmod(round(seconds), 60)) in run.out

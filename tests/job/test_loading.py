@@ -100,3 +100,19 @@ def test_the_json_schema_takes_the_samples_and_refuses_a_slip(cli):
         validate(tomllib.loads(path.read_text("utf-8").replace("3-4-5", "poly345")))
     with pytest.raises(jsonschema.ValidationError):
         validate(tomllib.loads(CAM.replace("radius", "radios")))
+
+
+@pytest.mark.parametrize(
+    ("name", "page"), [("Кулачок", "cp1251"), ("カム", "cp932"), ("凸轮", "gbk"), ("Nöck", "cp1252")]
+)
+def test_a_guessed_encoding_is_warned_of_where_text_depends_on_it(tmp_path, name, page):
+    def warnings(text, encoding=page):
+        (tmp_path / "job.toml").write_bytes(text.encode(encoding))
+        return camcad.check(tmp_path / "job.toml")["warnings"]
+
+    (warning,) = warnings(f'name = "{name}"\n{P3G}')
+    assert "encoding is a guess" in warning and "Save it as UTF-8" in warning
+    assert warnings(f'name = "cam"  # "{name}"\n{P3G}') == []
+    assert warnings(f'name = "{name}"\n{P3G}', "utf-8") == warnings(f'name = "{name}"\n{P3G}', "utf-16") == []
+    with pytest.raises(camcad.JobError, match="encoding is a guess"):
+        warnings(CAM.partition("motion")[0] + f'table = {{ file = "{name}.csv" }}')

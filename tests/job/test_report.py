@@ -1,11 +1,15 @@
 """The report and the preview, in a real headless Chromium."""
 
 import http.client
+import io
 import os
 import threading
 
+import numpy as np
 import pytest
-from examples import CAM, SAMPLES, cam_job, mill, tool
+from examples import CAM, P3G, SAMPLES, cam_job, mill, tool
+from independent import cycloidal
+from pdfminer.high_level import extract_text
 
 import camcad
 from camcad.job.preview import Preview, server_for
@@ -74,6 +78,50 @@ def test_nothing_overflows_on_a_phone_or_a_desktop(page, tmp_path, name):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.locator(".drawing").first.bounding_box()["height"] > 200
+
+
+def test_the_report_starts_with_the_design_and_its_limits(page, job, tmp_path):
+    text = cam_job(cam="max_pressure_angle = 25\nmin_curvature_radius = 20") + "[bore]\ndiameter = 20\n"
+    path = job(text + "keyway = { width = 6, depth = 2.8 }\n" + mill(step_down=10, corners="accept"), "a #1")
+    summary = camcad.build(path, tmp_path, formats="dxf,gcode,report")
+    page.goto((tmp_path / "a #1.html").as_uri())
+    for words in ("Counter-clockwise", "roller Ø20 mm", "6 mm wide, 2.8 mm deep", "cycloidal"):
+        assert words in page.inner_text(".brief")
+    titles = page.locator("h2").all_inner_texts()
+    assert titles[:2] == ["Limits", "Plots"] and titles[-1] == "All figures"
+    turn = np.linspace(0, 360, 36001)
+    lift = cycloidal(turn, 18)
+    steepest = np.degrees(np.arctan(np.abs(np.gradient(lift, np.radians(turn))) / (40 + lift))).max()
+    rows = [row.split("\t") for row in page.locator("#limits tr").all_inner_texts()]
+    margin = f"{25 - steepest:.2f}° ({100 - 4 * steepest:.0f} %)"
+    assert rows[1] == ["Pressure angle", f"{steepest:.2f}°", "≤ 25°", margin, "kept"]
+    assert [row[0] for row in rows[2:]] == [
+        "Convex radius of curvature",
+        "Deviation of the files",
+        "Load on the cutter",
+    ]
+    # Its limits are the top and the bottom of the plot.
+    assert page.get_attribute('[aria-label^="Pressure angle"] .limit', "d") == "M0 0.0H1000M0 100.0H1000"
+    links = page.eval_on_selector_all("#files a", "all => all.map(each => each.href)")
+    assert links == [(tmp_path / file["path"]).as_uri() for file in summary["files"][:-1]]
+    assert "FreeCAD" in page.inner_text("#files") and not page.locator("#files .plot").first.is_visible()
+    first_page = extract_text(io.BytesIO(page.pdf(format="A4")), maxpages=1)
+    assert all(words in first_page for words in ("Rotation", "cycloidal", "Limits", "kept"))
+
+
+@pytest.mark.parametrize(
+    ("text", "broken"),
+    [
+        (cam_job(base=15, lift=25), "pressure angle"),
+        (cam_job(cam="rpm = 3000\nloads = { mass = 1, preload = 50, spring_rate = 5 }"), "lift-off speed"),
+        (P3G + "[hub]\nouter_diameter = 38\n[strength]\ntorque = 900\nallowable_stress = 200", "hub wall"),
+    ],
+    ids=["steep", "fast", "thin"],
+)
+def test_a_limit_that_is_not_kept_is_in_the_verdict(job, tmp_path, text, broken):
+    camcad.build(job(text), tmp_path, formats="dxf,report")
+    page = (tmp_path / "job.html").read_text("utf-8")
+    assert f"Not within its limit: {broken}." in page and page.count("NOT KEPT") == 1
 
 
 @pytest.fixture

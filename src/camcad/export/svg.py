@@ -14,6 +14,7 @@ from camcad.units import MILLIMETRES, Units
 
 COLOURS = ("#111111", "#c2410c", "#1d4ed8", "#15803d", "#7e22ce", "#a16207")
 _MARGIN = 2.0  # mm
+_SWEEP = math.radians(15)  # of a part's arcs: OpenSCAD 2021 draws a short one as four chords, whatever its $fn
 
 
 def path_data(segments: Iterable[Segment], *, scale: float = 1.0, decimals: int = 9) -> str:
@@ -65,7 +66,7 @@ def svg_text(title: str, chains: Sequence[Chain], units: Units, caution: str = "
     if through:
         back = f"[{left / scale:.10g}, {(top - height) / scale:.10g}]"
         lines.append(f"<desc>In OpenSCAD 2021, translate({back}) puts the part's origin at the origin.</desc>")
-        data = " ".join(path_data(each, scale=scale) for each in through)
+        data = " ".join(path_data((y for x in each for y in x.split(_SWEEP)), scale=scale) for each in through)
         lines.append(f'<g id="PART" stroke="{COLOURS[0]}"><path fill="#d4d4d8" fill-rule="evenodd" d="{data}"/></g>')
     others = [chain for chain in chains if not chain.is_through]
     for index, layer in enumerate(dict.fromkeys(chain.layer for chain in others), bool(through)):

@@ -10,6 +10,7 @@ from camcad.deliver.brief import Brief
 from camcad.deliver.deliverable import Deliverable, Workpiece
 from camcad.deliver.subjects import Subject
 from camcad.errors import JobError
+from camcad.export.drawing.sheet import lacking
 from camcad.geometry.contour import GAP
 from camcad.geometry.jet import Points
 from camcad.verify.cad.drawing import Drawing, measure_drawing
@@ -51,6 +52,8 @@ class Drawn(Subject):
         result = measure_drawing(plan, sheet.chains, gap=2 * GAP)
         result.faults += printed.faults + ["it has no section."] * (not lines)
         result.warnings = printed.warnings
+        if not printed.drawing and (missing := lacking("".join(each.text for each in sheet.labels))):
+            result.warnings.append(f"Its fonts lack the characters {missing}. Print the DXF, or use another name.")
         if lines:
             points: Points = (np.concatenate([[*x, *(x[1:] + x[:-1]) / 2] for x in lines]) - beneath) / sheet.scale
             result.record(

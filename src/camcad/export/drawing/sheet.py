@@ -1,8 +1,9 @@
 """What a sheet holds. Places and sizes are millimetres on the paper, from its lower left corner."""
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
+from itertools import groupby
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -18,8 +19,8 @@ FIGURES = 3.0  # the height of a dimension's text
 ARROW = 3.0
 Style = Literal["SECTION", "FRAME", "THIN", "CENTRE"]  # each is a layer
 _LATIN = "DejaVuSans"
-# Every PDF reader has these, or offers them. The first whose range a character falls in is taken.
-_ASIAN = (("HYSMyeongJo-Medium", 0xAC00, 0xD7FF), ("HeiseiMin-W3", 0x3040, 0x30FF), ("STSong-Light", 0x2E80, 0x9FFF))
+# Every PDF reader has these, or offers them. Each with the code page whose characters it holds.
+_ASIAN = {"HeiseiMin-W3": "shift_jis", "STSong-Light": "gbk", "HYSMyeongJo-Medium": "euc_kr"}
 
 
 @cache
@@ -35,14 +36,26 @@ def _registered(font: str) -> str:
     return font
 
 
-def font_runs(text: str) -> list[tuple[str, str]]:
-    """Parts of the text, each with a font that has its characters."""
-    asian = next((font for font, low, high in _ASIAN if any(low <= ord(each) <= high for each in text)), _LATIN)
-    runs: list[tuple[str, str]] = []
-    for each in text:
-        font = _registered(asian if 0x2E80 <= ord(each) <= 0xD7FF or 0xFF00 <= ord(each) <= 0xFFEF else _LATIN)
-        runs.append((runs.pop()[0] + each if runs and runs[-1][1] == font else each, font))
-    return runs
+def _holds(font: str, text: str) -> bool:
+    from reportlab.pdfbase.pdfmetrics import getFont
+
+    if font == _LATIN:
+        return all(ord(each) in getFont(_registered(font)).face.charToGlyph for each in text)
+    return text.encode(_ASIAN[font], "ignore").decode(_ASIAN[font]) == text
+
+
+def lacking(text: str) -> str:
+    """The characters that no font has."""
+    return "".join(each for each in text if not any(_holds(font, each) for font in (_LATIN, *_ASIAN)))
+
+
+@lru_cache(maxsize=4096)
+def font_runs(text: str) -> tuple[tuple[str, str], ...]:
+    """Parts of the text, each with a font that has its characters. One Asian font serves all, if it can."""
+    others = "".join(each for each in text if not _holds(_LATIN, each))
+    fonts = [_LATIN, *sorted(_ASIAN, key=lambda font: not _holds(font, others))]
+    runs = groupby(text, lambda each: next((font for font in fonts if _holds(font, each)), _LATIN))
+    return tuple(("".join(part), _registered(font)) for font, part in runs)
 
 
 def text_width(text: str, height: float) -> float:
