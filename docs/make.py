@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -94,6 +95,9 @@ def pictures(folder, out):
         (folder / f"{path.stem}.svg").write_text(picture(page, 0, 220), "utf-8")
         if path.stem in TOOLPATHS:
             (folder / f"{path.stem}-{TOOLPATHS[path.stem]}.svg").write_text(picture(page, 1, 420), "utf-8")
+    camcad.build(DOCS.parent / "samples/flanged-cam.toml", out, formats="drawing")
+    sheet = [out / "flanged-cam.drawing.pdf", folder / "drawing"]
+    subprocess.run(["pdftoppm", "-png", "-gray", "-singlefile", "-r", "80", *sheet], check=True)
     comparison(3, 48, 3, "mm", out)
     shutil.copy(out / "compare-p3.svg", folder)
     with sync_playwright() as driver:

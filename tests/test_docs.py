@@ -12,6 +12,7 @@ from examples import P3G, ROOT, SAMPLES, mill
 import camcad
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PATHS = sorted(ROOT.glob("docs/paths/*.md"))
 BLOCKS = [
     pytest.param(kind, text, id=f"{page.stem}-{number}")
     for page in PAGES
@@ -36,7 +37,25 @@ def test_example(cli, job, tmp_path, kind, text):
         assert camcad.build(path, tmp_path / "out", formats=formats)["files"]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PATHS, ids=lambda page: page.stem)
+def test_a_worked_path(cli, tmp_path, page):
+    """A job's first line names its file, or the file that it is added to. What the page quotes must be printed."""
+    shutil.copytree(SAMPLES, tmp_path / "samples")
+    printed = ""
+    for kind, text in re.findall(r"```(toml|sh|text)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        if kind == "toml":
+            with (tmp_path / re.search(r"\S+\.toml", text)[0]).open("a", encoding="utf-8") as file:
+                file.write(text)
+        elif kind == "sh":
+            runs = [cli(*shlex.split(line, comments=True)[1:]) for line in text.splitlines()]
+            assert [run.status for run in runs] == [int("# is refused" in line) for line in text.splitlines()], runs
+            printed = " ".join(word for run in runs for word in (run.out + run.err).split())
+        else:
+            assert [line for line in text.splitlines() if " ".join(line.split()) not in printed] == []
+    assert any(tmp_path.glob("out/*.drawing.pdf"))
+
+
+@pytest.mark.parametrize("page", PAGES + PATHS, ids=lambda page: page.stem)
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         file = page.parent / (target or page.name)

@@ -62,7 +62,7 @@ def sheets(path):
 @pytest.mark.parametrize("path", PARTS, ids=lambda path: path.stem)
 def test_no_text_overlaps_on_a_sample(path, tmp_path):
     for drawn in sheets(path):
-        (tmp_path / "sheet.pdf").write_bytes(pdf_bytes(drawn.laid_out.sheet, tolerance=0.1))
+        (tmp_path / "sheet.pdf").write_bytes(pdf_bytes(drawn.laid_out.sheet))
         texts, boxes = words(tmp_path / "sheet.pdf")
         assert overlapping(texts, boxes) == []
         assert {"A–A", "Scale", "Design"} <= {*texts} and "report." not in texts
@@ -71,7 +71,7 @@ def test_no_text_overlaps_on_a_sample(path, tmp_path):
 def test_text_that_overlaps_is_found(job, tmp_path):
     sheet = sheets(job(CAM))[0].laid_out.sheet
     over = Label("Wxyz", sheet.dimensions[0].label.at + 0.7j)
-    (path := tmp_path / "sheet.pdf").write_bytes(pdf_bytes(replace(sheet, labels=[over]), tolerance=0.1))
+    (path := tmp_path / "sheet.pdf").write_bytes(pdf_bytes(replace(sheet, labels=[over])))
     assert overlapping(*words(path))
     assert "overlaps" in read_pdf(path, "mm").warnings[0]
 

@@ -31,7 +31,7 @@ def test_every_sample_builds_within_its_tolerance(path, tmp_path):
 
 
 def test_the_same_job_gives_the_same_bytes_in_another_process(job, tmp_path):
-    path = job(CAM + mill(step_down=10))
+    path = job('formats = "all"\n' + CAM + mill(step_down=10))
     summary = camcad.build(path, tmp_path / "first")
     subprocess.run(
         [sys.executable, "-m", "camcad", "build", path, "-o", tmp_path / "second"], check=True, capture_output=True

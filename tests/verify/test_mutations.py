@@ -22,7 +22,7 @@ from step_text import solids
 import camcad
 from camcad.deliver import delivery
 from camcad.deliver.formats import FORMATS, Draft
-from camcad.export.drawing.pdf import pdf_bytes
+from camcad.export.drawing.pdf import in_chords, pdf_bytes
 from camcad.job.design.steps import design_of
 from camcad.job.loading import opened
 
@@ -232,7 +232,7 @@ def test_each_change_that_moves_material_fails(row, tmp_path):
         verify(subject, good)
         for _ in range(TRIES):
             if row.suffix == ".drawing.pdf":
-                bad = pdf_bytes(pdf(subject.laid_out.sheet, dice), tolerance=subject.tolerance)
+                bad = pdf_bytes(in_chords(pdf(subject.laid_out.sheet, dice), subject.tolerance))
             else:
                 bad = SPOILERS[row.suffix](good, dice)
             if bad is not None:

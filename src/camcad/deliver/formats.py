@@ -72,9 +72,9 @@ def _read_r12(path: Path, units: Units) -> Drawing:
 
 
 def _sheet_pdf(drawn: Drawn) -> Draft:
-    from camcad.export.drawing.pdf import pdf_bytes
+    from camcad.export.drawing.pdf import in_chords, pdf_bytes
 
-    return Draft(partial(pdf_bytes, drawn.laid_out.sheet, tolerance=drawn.tolerance))
+    return Draft(partial(pdf_bytes, in_chords(drawn.laid_out.sheet, drawn.tolerance)))
 
 
 def _sheet_dxf(drawn: Drawn) -> Draft:
@@ -150,7 +150,16 @@ FORMATS = (
         in_kernel=True,
     ),
     Format("gcode", "", Machined.of, _program, lambda path, _: path.read_text("utf-8"), "A program. Prove it in air."),
-    Format("drawing", ".drawing.pdf", Drawn.of, _sheet_pdf, read_pdf, "The drawing, to print on A3.", is_extra=True),
+    Format(
+        "drawing",
+        ".drawing.pdf",
+        Drawn.of,
+        _sheet_pdf,
+        read_pdf,
+        "The drawing, to print on A3.",
+        in_kernel=True,
+        is_extra=True,
+    ),
     Format(
         "drawing",
         ".drawing.dxf",

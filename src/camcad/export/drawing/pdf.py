@@ -1,22 +1,34 @@
 """A sheet as PDF. The part's own lines are black, and all else is a very dark blue."""
 
 import io
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from camcad.export.drawing.sheet import EM, PAPER, Label, Sheet, arrow, font_runs
+from camcad.export.drawing.sheet import EM, PAPER, Label, Sheet, Stroke, arrow, font_runs
 from camcad.geometry.contour import chord_nodes
 from camcad.geometry.coordinates import points_of, xy_rows
 from camcad.geometry.jet import Points
 
 POINT = 25.4 / 72  # mm
 _INK = (0.0, 0.0, 0.2)
-_WIDTHS = {"SECTION": 0.5, "FRAME": 0.5, "THIN": 0.18, "CENTRE": 0.18}
+_WIDTHS = {"SEEN": 0.5, "HIDDEN": 0.25, "SECTION": 0.5, "FRAME": 0.5, "THIN": 0.18, "CENTRE": 0.18}
+_DASHES = {"HIDDEN": (3, 1.5), "CENTRE": (8, 1.5, 1, 1.5)}
 _HATCH = 2.5  # mm between its lines
 
 
-def pdf_bytes(sheet: Sheet, *, tolerance: float) -> bytes:
+def in_chords(sheet: Sheet, tolerance: float) -> Sheet:
+    """With strokes in place of its chains."""
+    strokes = []
+    for chain in sheet.chains:
+        points = np.concatenate([x(chord_nodes(x, tolerance))[bool(at) :] for at, x in enumerate(chain.pieces)])
+        strokes.append(Stroke(sheet.origin + sheet.scale * points, "HIDDEN" if chain.layer in sheet.hidden else "SEEN"))
+    return replace(sheet, chains=(), strokes=[*strokes, *sheet.strokes])
+
+
+def pdf_bytes(sheet: Sheet) -> bytes:
+    """Of a sheet `in_chords`."""
     from reportlab.pdfgen.canvas import Canvas
 
     stream = io.BytesIO()
@@ -40,14 +52,8 @@ def pdf_bytes(sheet: Sheet, *, tolerance: float) -> bytes:
 
     for line in (line for rings in sheet.hatched for line in _hatching(rings)):
         draw(line, 0.13)
-    for chain in sheet.chains:
-        points = np.concatenate(
-            [piece(chord_nodes(piece, tolerance))[bool(at) :] for at, piece in enumerate(chain.pieces)]
-        )
-        width, dashes = (0.25, (3, 1.5)) if chain.layer in sheet.hidden else (0.5, ())
-        draw(sheet.origin + sheet.scale * points, width, dashes, is_part=True)
     for points, style in sheet.strokes:
-        draw(points, _WIDTHS[style], (8, 1.5, 1, 1.5) * (style == "CENTRE"), is_part=style == "SECTION")
+        draw(points, _WIDTHS[style], _DASHES.get(style, ()), is_part=style in ("SEEN", "HIDDEN", "SECTION"))
     for line in (line for each in sheet.dimensions for line in each.lines):
         draw(line, _WIDTHS["THIN"])
     inwards = [(each, 1 if each.has_room else -1) for each in sheet.dimensions]
