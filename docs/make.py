@@ -103,7 +103,7 @@ def pictures(folder, out):
     with sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER.split()).new_page()
         page.set_viewport_size({"width": 1200, "height": 800})
-        page.goto((out / "rocker-cam.html").as_uri())
+        page.goto((out / "feed-cam.html").as_uri())
         page.screenshot(path=folder / "report.png")
         page.goto((out / "barrel-cam.html").as_uri())
         page.fill("input[type=range]", "40")

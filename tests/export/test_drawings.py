@@ -152,3 +152,14 @@ def test_the_scale_suits_the_part(job, tmp_path, diameter):
 def test_a_mechanism_has_no_drawing(tmp_path):
     with pytest.raises(camcad.JobError, match="no part to dimension"):
         camcad.build(SAMPLES / "four-bar.toml", tmp_path, formats="drawing")
+
+
+def test_the_motion_table_gives_all_that_shapes_a_law(tmp_path):
+    motion = [
+        {"law": "beta", "a": 3, "b": 2.5, "span": 150, "to": 10},
+        {"law": "modified-sine", "constant_velocity": 0.2, "skew": 0.4, "span": 210, "to": 0},
+    ]
+    job = {"cam": {"base_radius": 30, "follower": {"type": "knife"}, "motion": motion}}
+    camcad.build(job, tmp_path, formats="drawing")
+    said = " ".join(extract_text(tmp_path / "job.drawing.pdf").split())
+    assert "beta, a 3, b 2.5" in said and "modified-sine, constant velocity 0.2, skew 0.4" in said

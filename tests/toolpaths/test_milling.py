@@ -266,3 +266,11 @@ def test_a_cutter_that_stops_in_the_mouth_of_a_keyway_leaves_no_floor(job, tmp_p
     part = "thickness = 4\n[circle]\ndiameter = 60\n[bore]\ndiameter = 20\nkeyway = { width = 6, depth = 2.8 }\n"
     text = part + mill(tool_diameter=5, cut="bore", corners="accept", compensation="control", leave=0.5)
     assert program_of(job(text), tmp_path)[1]["left_on_floor"] == 0
+
+
+def test_a_large_cutter_in_a_large_bore_is_not_taken_to_leave_stock(job, tmp_path):
+    text = "[circle]\ndiameter = 400\n[bore]\ndiameter = 300\n" + mill(tool_diameter=50, cut=["bore"])
+    path, entry = program_of(job(text), tmp_path)
+    moves = run(path, 50)
+    assert entry["left_on_floor"] == 0
+    assert np.abs(moves.xy[moves.z < 0]).max() == pytest.approx(125, abs=0.002)

@@ -64,6 +64,7 @@ class HeightMap:
             mills[-1].radius / 40,
             max(right - left, top - bottom) / _MOST_CELLS,
         )
+        self.sag = self.cell / 16  # the most by which a stroke departs from its arc
         self._origin, shape = (
             complex(left, bottom),
             (int((right - left) / self.cell) + 1, int((top - bottom) / self.cell) + 1),
@@ -108,10 +109,8 @@ class HeightMap:
     def run(self, path: ToolPath) -> Strokes:
         tools, segments = self._milling.settings.tools, path.segments
         radius = np.array([tool.radius for tool in tools])[path.tool]
-        # A stroke is at most a radius long, and departs from its arc by a small part of a cell.
-        counts = np.maximum(
-            segments.lengths / radius, np.sqrt(segments.lengths * np.abs(segments.sweep) * 2 / self.cell)
-        )
+        by_sag = np.sqrt(segments.lengths * np.abs(segments.sweep) / (8 * self.sag))
+        counts = np.maximum(segments.lengths / radius, by_sag)  # a stroke is at most a radius long
         counts = np.maximum(counts, np.abs(segments.sweep) / 0.5)
         counts = np.where(path.z.min(axis=1) < 0, np.ceil(counts).clip(1, _MOST_STROKES), 1).astype(int)
         index, share = segments.cut(counts)

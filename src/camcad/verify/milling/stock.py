@@ -14,7 +14,7 @@ from camcad.verify.milling.height_map import HeightMap
 def left_on_floor(stock: HeightMap, milling: Milling) -> tuple[float, complex]:
     """The height of the tallest, and its place."""
     tallest, tolerance = (0.0, 0j), milling.settings.tolerance
-    for area, floor in _to_clear(milling):
+    for area, floor in _to_clear(milling, stock.sag):
         if area.is_empty:
             continue
         where = stock.within(area.bounds, above=floor + tolerance)
@@ -25,12 +25,12 @@ def left_on_floor(stock: HeightMap, milling: Milling) -> tuple[float, complex]:
     return tallest
 
 
-def _to_clear(milling: Milling) -> Iterator[tuple[Any, float]]:
+def _to_clear(milling: Milling, sag: float) -> Iterator[tuple[Any, float]]:
     """Regions, each with its floor. They keep off the walls, which are measured more finely."""
     settings, outline = milling.settings, region(milling.plate.outline)
     smallest = min(tool.radius for tool in settings.end_mills if "finish" in tool.use)
     smallest *= 1 + COMPENSATION_SPARE * (settings.compensation == "control")
-    off_wall = 8 * CHORD + settings.tolerance
+    off_wall = max(8 * CHORD, sag + 4 * CHORD) + settings.tolerance
     for wall in milling.walls:
         inside, floor = region(wall.contour), milling.floor(wall)
         if wall.layer == Layer.HOLES:

@@ -13,15 +13,17 @@ from camcad.deliver.brief import Brief, Limit
 from camcad.figures import Figure, degrees, text
 from camcad.job.design.cams.result import CamDesign, Travel
 from camcad.job.schema.cam import CamTable
+from camcad.job.schema.motion import Programmed, SegmentTable
 
 _TYPES = {"disc": "Disc cam", "internal": "Internal cam", "linear": "Linear cam", "barrel": "Barrel cam"}
+_SHAPING = ("a", "b", "constant_velocity", "skew")
 
 
 def cam_brief(table: CamTable, cam: CamDesign, figures: Mapping[str, Any], *, is_conjugate: bool = False) -> Brief:
     """`figures` are those under "cam". A refused cam has none."""
     sense = 0.0 if table.length else cam.drive.sense
     rows = list(_rows(table, cam, figures, is_conjugate=is_conjugate))
-    motion = _motion_table(figures, cam.tool.asked, cam.tool_travel)
+    motion = _motion_table(table, figures, cam.tool.asked, cam.tool_travel)
     if is_conjugate:
         return Brief(rows, motion, sense=sense, zero=cam.heading)
     angles = list(_pressure_angles(table, cam))
@@ -35,15 +37,27 @@ def cam_brief(table: CamTable, cam: CamDesign, figures: Mapping[str, Any], *, is
     return Brief(rows, motion, limits=limits, lines=lines, sense=sense, zero=cam.heading)
 
 
-def segment_table(figures: Mapping[str, Any]) -> list[list[str]]:
-    rows = [[x["law"], *(text(x[name]) for name in ("start", "span", "to"))] for x in figures["segments"]]
-    return [["Law", "From", "Span", "To"], *rows]
+def segment_table(table: Programmed, figures: Mapping[str, Any]) -> list[list[str]]:
+    rows = [
+        [_law(segment), *(text(row[name]) for name in ("start", "span", "to"))]
+        for segment, row in zip(table.motion or (), figures["segments"], strict=True)
+    ]
+    return [["Law", "From", "Span", "End position"], *rows]
 
 
-def _motion_table(figures: Mapping[str, Any], cycle: Cycle, travel: Travel) -> list[list[str]]:
+def _law(segment: SegmentTable) -> str:
+    """With all that changes its shape, since the name alone would state another motion."""
+    given = segment.model_dump(exclude_none=True)
+    words = [f"{name.replace('_', ' ')} {given[name]:g}" for name in _SHAPING if name in given]
+    words += ["mirrored" if segment.mirror else "not mirrored"] * ("mirror" in given)
+    words += ["end rates as in the job"] * any(name.startswith(("start_", "end_")) for name in given)
+    return ", ".join([segment.law, *words])
+
+
+def _motion_table(table: CamTable, figures: Mapping[str, Any], cycle: Cycle, travel: Travel) -> list[list[str]]:
     """The segments; or where there are none, the position at even steps."""
     if "segments" in figures:
-        return segment_table(figures)
+        return segment_table(table, figures)
     angles = np.arange(0, 360, 10).reshape(3, -1).T
     positions = cycle.sample(rate(0), angles)
     positions = (positions / (size := 1 / travel(1.0).value)).round(3 + (size > 1)) * size

@@ -25,7 +25,7 @@ def briefs_of(source: Source, design: Design) -> dict[str, Brief]:
             ("Type", "Electronic cam"),
             *((x.capitalize(), text(figures["ecam"][x])) for x in ("stroke", "advance")),
         ]
-        return {"": Brief(rows, segment_table(figures["ecam"]))}
+        return {"": Brief(rows, segment_table(job.ecam, figures["ecam"]))}
     roles = [part.role for part in design.whole.parts] or [""]
     return {role: _brief(job, design, role, figures[role] if role else figures) for role in roles}
 
