@@ -1,1 +1,1 @@
-"""Disc cams: motion laws and programs, followers, contours, sizing, synthesis and loads."""
+"""Cams: motion laws and programs, followers, contours, sizing, synthesis and loads."""

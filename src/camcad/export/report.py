@@ -63,7 +63,7 @@ class Plot(NamedTuple):
     name: str = ""  # of the column that it shows
 
 
-class Sheet(NamedTuple):
+class Setup(NamedTuple):
     title: str
     scene: Scene
     rows: Rows
@@ -100,7 +100,7 @@ class View:
     panels: dict[str, Sequence[Plot]] = field(default_factory=dict)  # by title
     grids: list[tuple[str, list[str], list[list[str]]]] = field(default_factory=list)  # title, header and rows
     tables: list[tuple[str, Rows]] = field(default_factory=list)
-    sheets: list[Sheet] = field(default_factory=list)
+    setups: list[Setup] = field(default_factory=list)
     parts: list[Described] = field(default_factory=list)
     limits: list[tuple[list[str], bool | None]] = field(default_factory=list)  # the cells, and whether it is kept
     files: list[Listed] = field(default_factory=list)

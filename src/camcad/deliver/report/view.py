@@ -9,8 +9,8 @@ import numpy as np
 
 from camcad.deliver.brief import Limit
 from camcad.deliver.deliverable import Deliverable, File
+from camcad.deliver.report.setups import setup_of
 from camcad.deliver.report.shapes import filled, outline, points_on
-from camcad.deliver.report.sheets import sheet_of
 from camcad.deliver.subjects import Plan
 from camcad.errors import DesignError
 from camcad.export.report import Described, Listed, Plot, Scene, Shape, View
@@ -56,8 +56,8 @@ def view_of(whole: Deliverable, *, charts: bool = True) -> View:
     if not whole.fault and (broken := [cells[0] for cells, is_kept in view.limits if is_kept is False]):
         view.status, view.verdict = "doubtful", f"{view.verdict} Not within its limit: {'; '.join(broken).lower()}."
     measured = {file.process: file.measurement for file in whole.files}
-    view.sheets = [
-        sheet_of(whole.gauge, part, process, measured.get(process) or process.rehearsal)
+    view.setups = [
+        setup_of(whole.gauge, part, process, measured.get(process) or process.rehearsal)
         for part in whole.parts
         for process in (() if whole.fault else part.processes)
         if process.label == process.name

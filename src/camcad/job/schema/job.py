@@ -8,7 +8,9 @@ from pydantic import AfterValidator, PlainValidator, ValidationInfo, model_valid
 from camcad.errors import JobError
 from camcad.job.schema.cam import CamTable
 from camcad.job.schema.camshaft import CamshaftTable
-from camcad.job.schema.machining import GrindTable, MillTable, ProbeTable
+from camcad.job.schema.machining.grind import GrindTable
+from camcad.job.schema.machining.mill import MillTable
+from camcad.job.schema.machining.probe import ProbeTable
 from camcad.job.schema.mechanisms import DoubleFlatTable, FiveBarTable, FourBarTable, MechanismTable, MinkowskiTable
 from camcad.job.schema.motion import EcamTable
 from camcad.job.schema.mounting import Mounting

@@ -5,7 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import PlainValidator, WithJsonSchema, model_validator
 
-from camcad.job.schema.machining import GrindTable, MillTable, ProbeTable
+from camcad.job.schema.machining.grind import GrindTable
+from camcad.job.schema.machining.mill import MillTable
+from camcad.job.schema.machining.probe import ProbeTable
 from camcad.job.schema.values import (
     Angle,
     Choice,

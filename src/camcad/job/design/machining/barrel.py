@@ -6,7 +6,7 @@ from camcad.bodies.barrel import Barrel
 from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.processes import BarrelMill
 from camcad.job.design.machining.common import common_of, having, tools_of
-from camcad.job.schema.machining import MillTable
+from camcad.job.schema.machining.mill import MillTable
 from camcad.shop.barrel import BarrelMilling
 from camcad.shop.rotary import RotaryAxis
 from camcad.toolpaths.barrel.scheme import scheme_of

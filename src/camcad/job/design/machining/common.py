@@ -12,7 +12,8 @@ from camcad.deliver.deliverable import Deliverable, Notes
 from camcad.deliver.processes import Process
 from camcad.errors import JobError
 from camcad.export.post import Post, load_post
-from camcad.job.schema.machining import Cutting, MillTable, Posted, Rotary
+from camcad.job.schema.machining.common import Posted, Rotary
+from camcad.job.schema.machining.mill import Cutting, MillTable
 from camcad.shop.milling import MILLED, MillSettings
 from camcad.shop.rotary import RotaryAxis
 from camcad.shop.tools import Tool, default_step_down

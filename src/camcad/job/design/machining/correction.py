@@ -12,7 +12,7 @@ from camcad.bodies.plate import Plate
 from camcad.errors import DesignError, JobError, naming
 from camcad.geometry.contour import Contour
 from camcad.job.measured.probed import probed_wall
-from camcad.job.schema.machining import Machining
+from camcad.job.schema.machining.common import Machining
 from camcad.profiles.error import WallError
 from camcad.units import length_text
 

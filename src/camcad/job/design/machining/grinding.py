@@ -13,7 +13,7 @@ from camcad.errors import DesignError, JobError
 from camcad.geometry.contour import Contour
 from camcad.job.design.machining.common import Common, axis_of, common_of
 from camcad.job.design.machining.correction import Corrected, corrected
-from camcad.job.schema.machining import GrindTable
+from camcad.job.schema.machining.grind import GrindTable
 from camcad.shop.grinding import Grinding, GrindSettings, Station
 from camcad.toolpaths.grind.run import fit_tolerance as fit_for_grinding
 from camcad.toolpaths.grind.wear import wheel_set, with_wheel

@@ -11,7 +11,7 @@ from camcad.errors import JobError
 from camcad.export.post import Post
 from camcad.job.design.machining.common import Common, axis_of, common_of, layers_of, tools_of
 from camcad.job.design.machining.correction import Corrected, corrected
-from camcad.job.schema.machining import MillTable, TabsTable
+from camcad.job.schema.machining.mill import MillTable, TabsTable
 from camcad.shop.milling import Clamp, Milling, MillSettings, TabSettings
 from camcad.shop.rotary import RotaryAxis
 from camcad.toolpaths.mill.layout import fit_tolerance as fit_for_milling

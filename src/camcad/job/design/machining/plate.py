@@ -7,7 +7,8 @@ from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.processes import Process
 from camcad.errors import naming
 from camcad.job.design.machining.common import having, layers_of
-from camcad.job.schema.machining import GrindTable, MillTable
+from camcad.job.schema.machining.grind import GrindTable
+from camcad.job.schema.machining.mill import MillTable
 from camcad.units import length_text
 
 

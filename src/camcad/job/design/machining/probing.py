@@ -9,7 +9,7 @@ from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.processes import Probe
 from camcad.errors import JobError, naming
 from camcad.job.design.machining.common import common_of
-from camcad.job.schema.machining import ProbeTable
+from camcad.job.schema.machining.probe import ProbeTable
 from camcad.shop.probing import Probing
 from camcad.toolpaths.probe import touches
 

@@ -1,18 +1,14 @@
-"""[mill] and [grind]. A key left out takes its default from the toolpath settings."""
+"""[mill] and its tables."""
 
-import re
-from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, model_validator
+from pydantic import model_validator
 
 from camcad.job.schema.cam import Sense
+from camcad.job.schema.machining.common import Machining, Mode, Rotary, ToolNumber
 from camcad.job.schema.values import (
-    DEVICES,
-    LARGEST,
     LISTED,
     XY,
-    Angle,
     Choice,
     Extent,
     Feed,
@@ -21,71 +17,16 @@ from camcad.job.schema.values import (
     Quantity,
     Speed,
     Table,
-    Tolerance,
     key,
 )
 
-_Number = Annotated[int, Quantity(low=1, high=9999, whole=True)]
 _Diameter = Annotated[float, Quantity("length", 0.01, 1000)]
-_Wheel = Annotated[float, Quantity("length", 0.1, LARGEST)]
-_Mode = Annotated[Literal["unwrapped", "wrapped", "incremental"], Choice()]
 _ONLY_BARRELS = ("a_direction", "a_mode", "flank_passes")
 _FOR_BARRELS = (
     *(*_ONLY_BARRELS, "max_rpm", "post", "tolerance", "rapid_feed", "program_number", "program_name", "coolant"),
     *("tool_diameter", "tool", "tools", "feed", "spindle", "step_over", "step_down", "finish_feed", "plunge_feed"),
     *("link_feed", "flute_length", "flutes", "safe_z", "direction", "finish_allowance", "spring_passes", "ramp_angle"),
 )
-
-
-def _program_name(name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,31}", name) or re.fullmatch(DEVICES, name, re.IGNORECASE):
-        raise ValueError(f"cannot be {name[:40]!r}. Use up to 32 letters, digits, underscores and hyphens.")
-    return name
-
-
-class Posted(Table):
-    post: str = key("One that `camcad posts` lists, or the path of your own.", "linuxcnc")
-    tolerance: Tolerance | None = key("Of the program. Default 0.002 mm, or 0.0002 in.")
-    rapid_feed: Feed | None = key("For the cycle time only. Default 5000 mm/min.")
-    program_number: Annotated[int, Quantity(low=1, high=7999, whole=True)] = key(
-        "The O number, where there is one. A job's other programs take the next free ones.", 1
-    )
-    program_name: Annotated[str, AfterValidator(_program_name)] | None = key("The file's name on the control.")
-
-    def named_files(self) -> Iterator[str]:
-        yield from [self.post] * self.post.lower().endswith(".toml")
-
-
-class Machining(Posted):
-    coolant: bool = key("M8 and M9.", False)
-    correction: Annotated[list[str], LISTED] | None = key(
-        "Points probed on the last part, whose smoothed error is taken out. List the files of all rounds.",
-        max_length=20,
-    )
-    probe_radius: Annotated[float, Quantity("length", 0, 100)] = key("If those points are a ball's centres.", 0.0)
-
-    def named_files(self) -> Iterator[str]:
-        yield from (*super().named_files(), *(self.correction or ()))
-
-
-class ProbeTable(Posted):
-    """A program that probes a wall of the finished part, and logs the centres of the ball for `camcad inspect`."""
-
-    diameter: Annotated[float, Quantity("length", 0.2, 50)] = key("Of the ball.", ...)
-    wall: Annotated[Literal["outline", "bore"], Choice()] | None = key("Default: the outline; of a hub, the bore.")
-    points: Annotated[int, Quantity(low=6, high=2000, whole=True)] = key("Evenly along the wall.", 72)
-    depth: Length | None = key("Of the ball's centre, below the wall's top. Default: half the wall, at most 5 mm.")
-    reach: Length | None = key("Each touch starts this far off the wall, and may go as far into it. Default 1 mm.")
-    feed: Feed | None = key("Of a touch. Default 100 mm/min.")
-    safe_z: Length | None = key("Of the ball's lowest point between touches, above Z0. Default 5 mm.")
-    tool: _Number = key("The probe's number.", 99)
-
-
-class Rotary(Table):
-    max_rpm: Speed = key("Of C, or of a barrel cam's A.", 60.0)
-    x_diameter: bool = key("X is a diameter. The lathe posts make that the default.", False)
-    c_direction: Sense = key("The way that a rising C carries the tool round the drawing.", "ccw")
-    c_mode: _Mode = key("How C is written.", "unwrapped")
 
 
 class TabsTable(Table):
@@ -136,7 +77,7 @@ class Cutting(Table):
 class ToolTable(Cutting):
     """One of several tools. The keys that it shares with [mill] default to those there."""
 
-    number: _Number = key("Of the tool and its length offset.", ...)
+    number: ToolNumber = key("Of the tool and its length offset.", ...)
     diameter: _Diameter = key("Of a chamfer cutter, the largest.", ...)
     type: Annotated[Literal["end-mill", "drill", "chamfer"], Choice()] = key("An end mill is flat.", "end-mill")
     use: Annotated[list[Annotated[Literal["rough", "rest", "finish"], Choice()]], LISTED] | None = key(
@@ -165,7 +106,7 @@ class MillTable(Machining, Rotary, Cutting):
     """A milling program. It needs a tool_diameter or [[mill.tools]], and a feed and a spindle. Feeds are per minute."""
 
     tool_diameter: _Diameter | None = key("Of a centre-cutting flat end mill.")
-    tool: _Number = key("Its number, and that of its length offset.", 1)
+    tool: ToolNumber = key("Its number, and that of its length offset.", 1)
     tools: list[ToolTable] | None = key("Several tools, in place of those two keys.", min_length=1, max_length=30)
     axes: Annotated[Literal["xy", "xc"], Choice()] = key('"xc" is a lathe with an axial driven tool.', "xy")
     scallop: Length | None = key("The height of the steps left on a taper. Default 0.01 mm.")
@@ -193,7 +134,7 @@ class MillTable(Machining, Rotary, Cutting):
     splines: bool = key("Finish with the controller's own splines.", False)
     tabs: TabsTable | None = key("Holding tabs on the outline.")
     a_direction: Sense = key("For a barrel cam: the way that a rising A carries the tool round the drawing.", "ccw")
-    a_mode: _Mode = key("How A is written.", "unwrapped")
+    a_mode: Mode = key("How A is written.", "unwrapped")
     flank_passes: Annotated[int, Quantity(low=1, high=100, whole=True)] = key(
         "The most laps that a cutter smaller than the roller may take to finish a barrel's flank.", 12
     )
@@ -245,82 +186,4 @@ class MillTable(Machining, Rotary, Cutting):
         self._require_overlap(largest, "step_over", "finish_allowance")
         if self.splines and self.compensation == "control":
             raise ValueError('can write splines only with compensation = "path". Remove one of the two.')
-        return self
-
-
-class LobeTable(Table):
-    """The outline, at one place along a shaft."""
-
-    z: Offset = key("Z with the middle of the wheel on the middle of the face.", ...)
-    phase: Angle = key("By which it is turned, counter-clockwise in the drawing.", 0.0)
-    width: Length | None = key("Of its face. Default: the thickness.")
-
-
-class JournalTable(Table):
-    """A round seat on the same shaft, with the same stock."""
-
-    z: Offset = key("Z with the middle of the wheel on the middle of the face.", ...)
-    diameter: Length = key("When it is finished.", ...)
-    width: Length | None = key("Of its face. Default: the thickness.")
-
-
-class GrindTable(Machining, Rotary):
-    """A grinding program for a rotary axis C and a linear axis X. Speeds are per minute."""
-
-    wheel_diameter: Annotated[float | Literal["flat"], Quantity("length", 0.1, LARGEST, words=("flat",))] = key(
-        'Or "flat", for a wheel\'s face.', ...
-    )
-    stock: Length = key("On the blank, per side.", ...)
-    infeed: Length = key("Per revolution.", ...)
-    work_speed: Feed = key("Of the contact point along the surface.", ...)
-    cut: Annotated[list[Annotated[Literal["outline", "bore"], Choice()]], LISTED] | None = key(
-        '["outline"], the default, or ["bore"].'
-    )
-    spark_out: Annotated[int, Quantity(low=1, high=1000, whole=True)] = key("Revolutions at size.", 2)
-    finish_stock: Extent = key("The last part of the stock, which a finish stage takes.", 0.0)
-    finish_infeed: Length | None = key("Of that stage. Default: a quarter of the infeed.")
-    finish_speed: Feed | None = key("Of that stage. Default: the work_speed.")
-    spark_out_speed: Feed | None = key("Default: that of the stage before.")
-    lift_off: Length | None = key("By which the wheel is clear where C starts and stops. Default 0.05 mm.")
-    stops: Annotated[list[Annotated[Literal["rough", "finish"], Choice()]], LISTED] | None = key(
-        "The stages after which it stops, for dressing or gauging."
-    )
-    size_offset: bool = key("Start with a shift of X that the operator can edit.", False)
-    wheel_range: tuple[_Wheel, _Wheel] | None = key("Also write a set of programs that covers these wheel diameters.")
-    wheel_width: Length | None = key("A wider face is ground in plunges side by side. Default: as wide as any face.")
-    lobes: list[LobeTable] | None = key("Several, in place of z.", min_length=1, max_length=100)
-    journals: list[JournalTable] | None = key("Ground after the lobes.", max_length=100)
-    max_c_acceleration: Annotated[float, Quantity(low=0.01, high=1e7)] | None = key(
-        "Of C, in degrees per second squared. Default 1500."
-    )
-    max_x_feed: Feed | None = key("Of X.")
-    max_x_acceleration: Annotated[float, Quantity("length", 1e-3, 1e6)] | None = key("Of X, per second squared.")
-    max_inverse_time: Annotated[float, Quantity(low=1)] | None = key("The controller's largest F, if below the post's.")
-    clearance: Length | None = key("From the blank, where the rapid approach ends. Default 1 mm.")
-    approach_feed: Feed | None = key("From there to the blank. Default 30 mm/min.")
-    z: Offset | None = key("Where to grind: the middle of the face. Without it, Z is not programmed.")
-    safe_x: Length | None = key(
-        "The radius that the wheel starts, stops and ends at. Default: just clear of the blank."
-    )
-    safe_z: Offset | None = key("Where the wheel is clear of the part. Goes with z.")
-    spindle: Speed | None = key("Of the wheel. Without it, the program does not start the wheel.")
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.cut is not None and len(self.cut) != 1:
-            raise ValueError(
-                'grinds one wall with one wheel. Use cut = ["outline"] or ["bore"], and a second job for the other.'
-            )
-        if self.finish_stock >= self.stock:
-            raise ValueError("has a finish_stock that leaves nothing to rough. It is a part of the stock: use less.")
-        if not self.finish_stock and (self.given("finish_infeed", "finish_speed") or "finish" in (self.stops or ())):
-            raise ValueError("has no finish stage, which its other keys speak of. Give a finish_stock.")
-        if self.wheel_diameter == "flat":
-            self.refuse("wheel_range", why="with a flat wheel face, which one program suits at any wear")
-        if self.lobes:
-            self.refuse("z", why="beside lobes, each of which has its own")
-        elif self.journals and self.z is None:
-            raise ValueError("has journals, so it needs the place of the outline too. Give z and safe_z, or lobes.")
-        elif (self.z is None) != (self.safe_z is None) or (self.z is not None and self.z == self.safe_z):
-            raise ValueError("needs both z and safe_z, with different values, or neither.")
         return self

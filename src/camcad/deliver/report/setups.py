@@ -10,7 +10,7 @@ from camcad.deliver.deliverable import Workpiece
 from camcad.deliver.processes import BarrelMill, Grind, Mill, Probe, Process
 from camcad.deliver.report.shapes import RING, filled, outline, points_on
 from camcad.errors import DesignError
-from camcad.export.report import Plot, Scene, Shape, Sheet, polyline
+from camcad.export.report import Plot, Scene, Setup, Shape, polyline
 from camcad.figures import Figure, Gauge, bare_text, sections, text
 from camcad.geometry.regions import rings
 from camcad.shop.tools import LOAD_LIMIT
@@ -27,7 +27,7 @@ _LOADS = (
 )
 
 
-def sheet_of(gauge: Gauge, part: Workpiece, process: Process, found: Measurement) -> Sheet:
+def setup_of(gauge: Gauge, part: Workpiece, process: Process, found: Measurement) -> Setup:
     caution = "The post has not run on a real machine: prove the program in air."
     rows = [("Controller", f"{process.post.title}: {process.post.control}. {caution}")]
     rows += [(label or "Note", fact[0].upper() + fact[1:]) for label, fact in process.program.facts]
@@ -42,7 +42,7 @@ def sheet_of(gauge: Gauge, part: Workpiece, process: Process, found: Measurement
     legend = [*((f"load{kind}", meaning) for kind, (_, meaning) in enumerate(_LOADS)), ("rapid", "rapid")]
     if isinstance(process, Mill):
         operations = _operations(process.program, process.layout.milling.settings.rapid_feed, 0.0, gauge)
-        return Sheet(title, _milling_scene(process, found), rows, legend, [], operations)
+        return Setup(title, _milling_scene(process, found), rows, legend, [], operations)
     if isinstance(process, BarrelMill):
         milling, scene = process.scheme.milling, _loaded_scene(found)
         scene.below = [
@@ -50,7 +50,7 @@ def sheet_of(gauge: Gauge, part: Workpiece, process: Process, found: Measurement
             for x in part.body.plan
         ]
         scene.extent += points_on(part.body.plan[0].pieces)
-        return Sheet(
+        return Setup(
             title, scene, rows, legend, [], _operations(process.program, milling.rapid_feed, milling.part.outer, gauge)
         )
     if isinstance(process, Probe):
@@ -61,7 +61,7 @@ def sheet_of(gauge: Gauge, part: Workpiece, process: Process, found: Measurement
             above=[Shape("finish", ways)],
             extent=[centres + 2 * away, process.probing.part.outline.points(0.1)],
         )
-        return Sheet(title, scene, rows, [("finish", "the ball's centre in each touch")], [])
+        return Setup(title, scene, rows, [("finish", "the ball's centre in each touch")], [])
     assert isinstance(process, Grind)
     x, c, _ = process.revolution("spark-out")
     radius = gauge(np.interp(np.arange(361.0), c, x, period=360))
@@ -70,7 +70,7 @@ def sheet_of(gauge: Gauge, part: Workpiece, process: Process, found: Measurement
     for name, trace in found.traces.items():
         figure = trace if isinstance(trace, Figure) else gauge(trace.value, per=trace.per)
         plots.append(Plot(f"{name} ({figure.unit})", figure.value, ("start", cycle)))
-    return Sheet(title, _grinding_scene(process, part.body), rows, legend, plots, _stages(process, gauge))
+    return Setup(title, _grinding_scene(process, part.body), rows, legend, plots, _stages(process, gauge))
 
 
 def _stages(grind: Grind, gauge: Gauge) -> list[list[str]]:

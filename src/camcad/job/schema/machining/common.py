@@ -1,0 +1,61 @@
+"""The keys that [mill], [grind] and [probe] share."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
+
+from camcad.job.schema.cam import Sense
+from camcad.job.schema.values import (
+    DEVICES,
+    LISTED,
+    Choice,
+    Feed,
+    Quantity,
+    Speed,
+    Table,
+    Tolerance,
+    key,
+)
+
+ToolNumber = Annotated[int, Quantity(low=1, high=9999, whole=True)]
+Mode = Annotated[Literal["unwrapped", "wrapped", "incremental"], Choice()]
+
+
+def _program_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,31}", name) or re.fullmatch(DEVICES, name, re.IGNORECASE):
+        raise ValueError(f"cannot be {name[:40]!r}. Use up to 32 letters, digits, underscores and hyphens.")
+    return name
+
+
+class Posted(Table):
+    post: str = key("One that `camcad posts` lists, or the path of your own.", "linuxcnc")
+    tolerance: Tolerance | None = key("Of the program. Default 0.002 mm, or 0.0002 in.")
+    rapid_feed: Feed | None = key("For the cycle time only. Default 5000 mm/min.")
+    program_number: Annotated[int, Quantity(low=1, high=7999, whole=True)] = key(
+        "The O number, where there is one. A job's other programs take the next free ones.", 1
+    )
+    program_name: Annotated[str, AfterValidator(_program_name)] | None = key("The file's name on the control.")
+
+    def named_files(self) -> Iterator[str]:
+        yield from [self.post] * self.post.lower().endswith(".toml")
+
+
+class Machining(Posted):
+    coolant: bool = key("M8 and M9.", False)
+    correction: Annotated[list[str], LISTED] | None = key(
+        "Points probed on the last part, whose smoothed error is taken out. List the files of all rounds.",
+        max_length=20,
+    )
+    probe_radius: Annotated[float, Quantity("length", 0, 100)] = key("If those points are a ball's centres.", 0.0)
+
+    def named_files(self) -> Iterator[str]:
+        yield from (*super().named_files(), *(self.correction or ()))
+
+
+class Rotary(Table):
+    max_rpm: Speed = key("Of C, or of a barrel cam's A.", 60.0)
+    x_diameter: bool = key("X is a diameter. The lathe posts make that the default.", False)
+    c_direction: Sense = key("The way that a rising C carries the tool round the drawing.", "ccw")
+    c_mode: Mode = key("How C is written.", "unwrapped")
