@@ -98,7 +98,7 @@ def test_a_cam_s_sheet(job, tmp_path):
 
 
 @pytest.mark.parametrize(("rotation", "sense"), [("cw", -1), ("ccw", 1)])
-def test_the_arrow_turns_with_the_cam_and_the_zero_faces_the_follower(job, tmp_path, rotation, sense):
+def test_the_arrow_turns_with_the_cam_and_the_zero_is_on_x(job, tmp_path, rotation, sense):
     text = cam_job('type = "roller", radius = 10, angle = 90', cam=f'rotation = "{rotation}"')
     camcad.build(job(text), tmp_path, formats="drawing")
     space = ezdxf.readfile(tmp_path / "job.drawing.dxf").modelspace()
@@ -106,7 +106,7 @@ def test_the_arrow_turns_with_the_cam_and_the_zero_faces_the_follower(job, tmp_p
     heads = [np.array([complex(*x[at].vec2) for at in range(3)]) for x in space.query("SOLID")]
     (head,) = (each for each in heads if np.abs(each[0] - bow[[0, -1]]).min() < 1e-6)
     assert np.sign((head[0] / head[1:].mean()).imag) == sense
-    assert [each for each in heads if abs(each[0].real) < 1e-6 and each[0].imag > 30]
+    assert [each for each in heads if abs(each[0].imag) < 1e-6 and each[0].real > 30]
 
 
 def test_a_profile_s_sheet_has_its_fit_and_its_inspection_sizes(job, tmp_path):
@@ -163,3 +163,58 @@ def test_the_motion_table_gives_all_that_shapes_a_law(tmp_path):
     camcad.build(job, tmp_path, formats="drawing")
     said = " ".join(extract_text(tmp_path / "job.drawing.pdf").split())
     assert "beta, a 3, b 2.5" in said and "modified-sine, constant velocity 0.2, skew 0.4" in said
+
+
+def lines_on(path, layer):
+    found = ezdxf.readfile(path).modelspace().query(f'LWPOLYLINE[layer=="{layer}"]')
+    return [np.array(each.get_points("xy")) @ [1, 1j] for each in found]
+
+
+def said_on(path):
+    return " ".join(each.dxf.text for each in ezdxf.readfile(path).modelspace().query("TEXT"))
+
+
+@pytest.mark.parametrize("sample", ["rocker-cam", "traverse-cam", "snail-cam", "conjugate-cams", "cam-set", "flat-cam"])
+def test_the_follower_is_drawn_where_it_touches(sample, tmp_path):
+    camcad.build(SAMPLES / f"{sample}.toml", tmp_path, formats="drawing")
+    for path in tmp_path.glob("*.drawing.dxf"):
+        ring, follower = dxf_points(path), np.concatenate(lines_on(path, "PHANTOM")[:1])
+        cam, tip = shapely.Polygon(np.c_[ring.real, ring.imag]), shapely.LineString(np.c_[follower.real, follower.imag])
+        assert cam.distance(tip) < 0.03 and not cam.buffer(-0.03).intersects(tip)
+
+
+def test_a_shaft_s_cam_has_its_tables_at_its_phase():
+    brief = sheets(SAMPLES / "cam-set.toml")[0].whole.briefs()["cam2"]
+    assert brief.motion[1][:2] == ["cycloidal", "180°"]
+    assert brief.positions[1][:6] == ["0°", "18 mm", "90°", "9 mm", "180°", "0 mm"]
+
+
+def test_a_taper_is_seen_from_its_narrow_end(job, tmp_path):
+    text = f'thickness = 40\n{P3G}taper = "1:20"\n[hub]\nouter_diameter = 60\n[shank]\ndiameter = 50\nlength = 9'
+    camcad.build(job(text), tmp_path, formats="drawing")
+    shaft, hub = tmp_path / "job.drawing.dxf", tmp_path / "job.hub.drawing.dxf"
+    for path, widths in ((shaft, [30, 50]), (hub, [30])):
+        about_axis = [x for x in lines_on(path, "FRAME") if len(x) > 20]
+        assert [np.ptp(x.real) for x in about_axis] == pytest.approx(widths, abs=0.003)
+    assert ezdxf.readfile(hub).layers.get("BORE").dxf.linetype == "HIDDEN"
+
+
+def test_limits_beside_an_allowance_are_those_of_the_finished_part(job, tmp_path):
+    camcad.build(job(P3G + 'fit = "g6"\nallowance = 0.15\n[hub]\nouter_diameter = 60'), tmp_path, formats="drawing")
+    said = said_on(tmp_path / "job.drawing.dxf")
+    assert "32 g6, when finished" in said and "0.05 mm when finished" in said and "by default" in said
+    assert dimensions(tmp_path / "job.drawing.dxf")["32.283"] == pytest.approx(32.283)
+
+
+@pytest.mark.parametrize(("angle", "sizes"), [(90, {"22.811", "6"}), (5, set()), (45, set())])
+def test_no_chord_of_a_keyed_bore_passes_for_its_size(job, tmp_path, angle, sizes):
+    camcad.build(job(f"[circle]\ndiameter = 50\n{KEYED}angle = {angle}"), tmp_path, formats="drawing")
+    assert {*dimensions(tmp_path / "job.drawing.dxf")} == {"Ø50", "10", "Ø20 H7", *sizes}
+    assert "Over bore and keyway 22.811 mm" in said_on(tmp_path / "job.drawing.dxf")
+
+
+def test_a_barrel_s_track_is_placed(tmp_path):
+    camcad.build(SAMPLES / "face-cam.toml", tmp_path, formats="drawing")
+    path = tmp_path / "face-cam.drawing.dxf"
+    assert "31" in dimensions(path) and "Face 31 mm to 39 mm from the lower end" in said_on(path)
+    assert "360° 270° 180° 90° 0°" in said_on(path)  # it turns counter-clockwise

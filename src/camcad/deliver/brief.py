@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from camcad.bodies.feature import Layer
 from camcad.figures import Figure, text
+from camcad.geometry.jet import Points
 
 Rows = Sequence[tuple[str, str]]
 
@@ -53,6 +54,7 @@ class Fit(NamedTuple):
     name: str  # such as "20 H7"
     lower: float
     upper: float
+    has_allowance: bool = False  # so the part as drawn lies outside them
 
 
 class Brief(NamedTuple):
@@ -60,9 +62,10 @@ class Brief(NamedTuple):
 
     rows: Rows = ()
     motion: Sequence[Sequence[str]] = ()  # a table, with its titles first
+    positions: Sequence[Sequence[str]] = ()  # likewise, of the follower at even steps
     sizes: Rows = ()  # for inspection
     fits: Sequence[Fit] = ()
     limits: Sequence[Limit] = ()
     lines: Mapping[str, tuple[float, ...]] = {}  # the limits to draw, by the name of a cam's column
     sense: float = 0.0  # +1 if it turns counter-clockwise
-    zero: complex = 1  # the direction in which a cam's follower stands at cam angle 0
+    follower: Sequence[Points] = ()  # its lines in the plan, at cam angle 0

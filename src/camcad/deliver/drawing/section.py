@@ -56,13 +56,20 @@ def section_of(body: Plate | Barrel, cut: Cut, tolerance: float) -> Any:
 
 
 def edges_behind(body: Plate | Barrel, cut: Cut) -> list[Points]:
-    """The rims of the holes and the groove that it cuts, which are seen beyond it."""
+    """The rims of the holes and the groove that it cuts, and the corners of the bore, which are seen beyond it."""
     blank, is_tube = (body.blank, body.is_tube) if isinstance(body, Barrel) else (body, False)
     holes = [each for each in blank.drawn if each.is_hole and each.layer != Layer.GROOVE]
     ends = [(each, z) for each in holes for z in (each.bottom, each.top)[: 1 if is_tube else 2]]
     rims = [pair + 1j * z for each, z in ends for pair in cut.crossings(each.section(z)).reshape(-1, 2)]
     flanks = np.sort(np.concatenate([[], *(cut.crossings(each.contour) for each in blank.on(Layer.GROOVE))]))
-    return [*rims, *(flanks.reshape(-1, 2) + 1j * blank.thickness)]
+    corners = [
+        corner.real + 1j * np.array([bore.bottom, bore.top])
+        for bore in (() if is_tube else blank.on(Layer.BORE))
+        for corner in (each.point for each in bore.contour.corners)
+        if corner.imag > 0
+        and bore.contour.distance(corner.real + 1j * corner.imag * np.linspace(0, 0.99, 12)).max() < -1e-6
+    ]
+    return [*rims, *corners, *(flanks.reshape(-1, 2) + 1j * blank.thickness)]
 
 
 def _strips(feature: Feature, cut: Cut, tolerance: float) -> list[Points]:
@@ -78,14 +85,20 @@ def _strips(feature: Feature, cut: Cut, tolerance: float) -> list[Points]:
     return [np.append(sides[:, at], sides[::-1, at + 1]) for at in range(0, sides.shape[1] - 1, 2)]
 
 
+def flank_heights(track: Track, x: Reals) -> Reals:
+    """Above these points of the x axis."""
+    low, high = np.full(len(x), track.heights[0] - 1), np.full(len(x), track.heights[1] + 1)
+    for _ in range(34):
+        middle = (low + high) / 2
+        is_above = track.side * track.clear(x + 0j, middle).gap > 0
+        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+    return low
+
+
 def _air(body: Barrel, track: Track, side: int, tolerance: float) -> Points:
     """What lies in front of a flank, on +x or on −x."""
     radii = np.linspace(track.floor, track.outer, 3 + math.ceil(math.sqrt(0.3 / tolerance)))
-    low, high = np.full(len(radii), track.heights[0] - 1), np.full(len(radii), track.heights[1] + 1)
-    for _ in range(34):
-        middle = (low + high) / 2
-        is_above = track.side * track.clear(side * radii + 0j, middle).gap > 0
-        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+    low = flank_heights(track, side * radii)
     far = body.length + 1 if track.side > 0 else -1.0
     inner, outer = track.floor - 1e-3 * body.is_tube, track.outer + 1e-3
     x, z = np.r_[inner, radii, outer, outer, inner], np.r_[low[0], low, low[-1], far, far]

@@ -1,5 +1,6 @@
 """Which sizes of a part are dimensioned, and between which of its points."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from camcad.bodies.barrel import Barrel
 from camcad.bodies.feature import Feature, Layer
 from camcad.bodies.plate import Plate
 from camcad.deliver.brief import Brief
-from camcad.deliver.drawing.section import Cut
+from camcad.deliver.drawing.section import Cut, flank_heights
 from camcad.geometry.contour import Contour
 from camcad.geometry.primitives import Arc, Line
 
@@ -45,24 +46,39 @@ def plan_sizes(blank: Plate) -> Iterator[Size]:
     yield Size(*span(outline.contour, 1), 1, "Ø" * bool(outline.circle), Layer.OUTLINE)
     if not outline.circle:
         yield Size(*span(outline.contour, 1j), 1j, "", Layer.OUTLINE)
-    pieces = blank.bore.pieces if blank.bore else ()
-    lines, arcs = [x for x in pieces if isinstance(x, Line)], [x for x in pieces if isinstance(x, Arc)]
-    if len(lines) == 3 and len(arcs) == 1:  # a keyway, whose floor is the line that does not touch the bore
-        floor = max(lines, key=lambda line: min(abs(line.first), abs(line.last)))
+    if keyed := _keyed(blank):
+        floor, radius = keyed
         across = (floor.last - floor.first) / floor.length
         way = 1j if abs(across.real) < 1e-9 else 1 if abs(across.imag) < 1e-9 else None
         if way:
             yield Size(floor.first, floor.last, way)
-        diameter = (way or 1j) * arcs[0].radius
+        if way == 1:  # the section does not show its depth
+            yield Size(complex(0, -math.copysign(radius, floor.first.imag)), floor.first, 1j)
+        diameter = (way or 1j) * radius
         yield Size(-diameter, diameter, way or 1j, "Ø", Layer.BORE)
+
+
+def _keyed(blank: Plate) -> tuple[Line, float] | None:
+    """A keyway's floor, which is the line that does not touch the bore, and the bore's radius."""
+    pieces = blank.bore.pieces if blank.bore else ()
+    lines, arcs = [x for x in pieces if isinstance(x, Line)], [x for x in pieces if isinstance(x, Arc)]
+    if len(lines) != 3 or len(arcs) != 1:
+        return None
+    return max(lines, key=lambda line: min(abs(line.first), abs(line.last))), arcs[0].radius
 
 
 def section_sizes(body: Plate | Barrel, cut: Cut) -> Iterator[Size]:
     blank = body.blank if isinstance(body, Barrel) else body
 
     def across(feature: Feature, z: float) -> list[Size]:
-        ends = cut.crossings(feature.section(z))[[0, -1]] + 1j * z
-        return [Size(ends[0], ends[1], 1, "Ø" * bool(feature.circle), feature.layer)]
+        """Unless the cut is only a chord of it, or the plan has that diameter."""
+        contour = feature.section(z)
+        ends = cut.crossings(contour)[[0, -1]] + 1j * z
+        is_width = np.abs(np.real(span(contour, 1)) - ends.real).max() < 1e-6
+        is_repeated = feature.layer == Layer.BORE and _keyed(blank) and abs(ends.real.sum()) < 1e-6
+        return [Size(ends[0], ends[1], 1, "Ø" * bool(feature.circle), feature.layer)] * bool(
+            is_width and not is_repeated
+        )
 
     def along(feature: Feature) -> list[Size]:
         ends = (cut.crossings(feature.section(z))[-1] + 1j * z for z in (feature.bottom, feature.top))
@@ -82,5 +98,5 @@ def section_sizes(body: Plate | Barrel, cut: Cut) -> Iterator[Size]:
         z = {"groove": sum(x.heights[0] for x in body.tracks) / 2, "rib": 0.0, "face": body.length}[body.kind]
         yield Size(complex(-body.floor, z), complex(body.floor, z), 1, "Ø")
     radii = [body.floor if body.kind == "rib" else body.outer, body.outer if body.kind == "groove" else body.floor]
-    top = body.tracks[0].heights[1] if body.is_tube else body.length
+    top = flank_heights(body.tracks[0], np.array([body.floor]))[0] if body.is_tube else body.length
     yield Size(radii[0] + 0j, complex(radii[1], top), 1j)

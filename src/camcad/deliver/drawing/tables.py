@@ -57,19 +57,31 @@ def add_title_block(sheet: Sheet, tolerance: float) -> None:
         sheet.labels += [Label(name, corner + 1.5 + 7j, 1.8), *[Label(value, corner + 1.5 + 1.6j)] * bool(value)]
 
 
-def _tables(brief: Brief, gauge: Gauge) -> Iterator[tuple[str, Rows]]:
+def _tables(brief: Brief, gauge: Gauge, *, is_bar: bool) -> Iterator[tuple[str, Rows]]:
     decimals = 3 if gauge.units == "mm" else 5
 
     def limit(value: float) -> str:
         return f"{gauge(value).value:.{decimals + bool(round(value, 3) != round(value, 6) and decimals == 3)}f}"
 
-    yield "Design", brief.rows
-    yield "Fits", [(f"{x.layer.capitalize()} {x.name}", f"{limit(x.lower)} to {limit(x.upper)}") for x in brief.fits]
+    plan = "Take the contours from the DXF or STEP file." + " The 0° mark is on its +X." * (not is_bar)
+    plan += " The follower is shown at cam angle 0." * bool(brief.follower)
+    yield "Design", [*brief.rows, ("Plan", plan)]
+    yield (
+        "Fits",
+        [
+            (
+                f"{x.layer.capitalize()} {x.name}{', when finished' * x.has_allowance}",
+                f"{limit(x.lower)} to {limit(x.upper)}",
+            )
+            for x in brief.fits
+        ],
+    )
     yield "Inspection", brief.sizes
     yield "Motion", brief.motion
+    yield "The follower's position", brief.positions
 
 
-def add_tables(sheet: Sheet, brief: Brief) -> None:
+def add_tables(sheet: Sheet, brief: Brief, *, is_bar: bool) -> None:
     """What finds no room is left to the report."""
     y = PAPER.imag - EDGE - 1
 
@@ -78,9 +90,17 @@ def add_tables(sheet: Sheet, brief: Brief) -> None:
         y -= _PITCH
         sheet.labels += [Label(cell, complex(x, y), height) for cell, x in zip(cells, starts, strict=False) if cell]
 
-    for title, rows in _tables(brief, Gauge(sheet.units)):
+    def is_full(lines: int) -> bool:
+        """If so, it says that."""
+        if full := y - _PITCH * lines < EDGE + _BLOCK + _PITCH + 3:
+            line(["The rest is in the report and the CSV table."], [LEFT])
+        return full
+
+    for title, rows in _tables(brief, Gauge(sheet.units), is_bar=is_bar):
         if not rows:
             continue
+        if is_full(2 + (len(rows) if rows is brief.positions else 1)):  # a part of that table would have gaps
+            return
         y -= 2
         line([title], [LEFT], 3.0)
         sheet.strokes.append(Stroke(np.array([LEFT, RIGHT]) + 1j * (y - 1.4)))
@@ -92,8 +112,7 @@ def add_tables(sheet: Sheet, brief: Brief) -> None:
         room = (np.diff([*starts, RIGHT]) - 2).tolist()
         for row in rows:
             cells = [wrapped(cell, width, _HEIGHT) for cell, width in zip(row, room, strict=True)]
-            if y - _PITCH * max(map(len, cells)) < EDGE + _BLOCK + 2 * _PITCH + 10:
-                line(["The rest is in the report."], [LEFT])
+            if is_full(max(map(len, cells))):
                 return
             for at in range(max(map(len, cells))):
                 line([each[at] if at < len(each) else "" for each in cells], starts.tolist())

@@ -1,7 +1,5 @@
 """The left-hand side of a sheet: the plan, the section below it, and their dimensions."""
 
-import cmath
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,16 +7,16 @@ import numpy as np
 
 from camcad.bodies.barrel import Barrel
 from camcad.bodies.body import Body
-from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
 from camcad.deliver.brief import Brief
+from camcad.deliver.drawing.marks import add_marks
+from camcad.deliver.drawing.plan import edges_above, hidden_layers
 from camcad.deliver.drawing.section import Cut, cut_of, edges_behind, section_of
 from camcad.deliver.drawing.sizes import Size, plan_sizes, section_sizes
 from camcad.deliver.drawing.tables import EDGE, LEFT, add_tables, add_title_block
 from camcad.deliver.report.shapes import points_on
-from camcad.export.drawing.sheet import PAPER, Dimension, Label, Sheet, Stroke, arrow
+from camcad.export.drawing.sheet import PAPER, Dimension, Label, Sheet, Stroke
 from camcad.geometry.chain import Chain
-from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.jet import Points
 from camcad.geometry.regions import rings
 from camcad.units import MILLIMETRES, Units
@@ -26,7 +24,6 @@ from camcad.units import MILLIMETRES, Units
 _SCALES = (50, 20, 10, 5, 2, 1, 1 / 2, 1 / 5, 1 / 10, 1 / 20, 1 / 50, 1 / 100, 1 / 200, 1 / 500)  # ISO 5455
 _MARKS = 18.0  # mm round the plan, for the zero mark, the arrow and the section's letters
 _STEP = 9.0  # between dimension lines
-_AROUND = np.array(sorted((complex(x, y) for x in range(-24, 25) for y in range(-24, 25)), key=abs))
 _UNROLLED = complex(170, 36)
 
 
@@ -55,7 +52,7 @@ def lay_out(title: str, body: Body, brief: Brief, units: Units, tolerance: float
     foot, head = _bounds(np.concatenate([ring for region in regions for ring in region]))
     rows, columns = ([sum(x.way == way for x in sizes) for sizes in (above, below)] for way in (1, 1j))
     width = LEFT - 2 * EDGE - 2 * _MARKS - _STEP * max(columns) - 16
-    height = PAPER.imag - 2 * EDGE - 2 * _MARKS - _STEP * sum(rows) - 30 - (_UNROLLED.imag + 14) * (body is not blank)
+    height = PAPER.imag - 2 * EDGE - 2 * _MARKS - _STEP * sum(rows) - 30 - (_UNROLLED.imag + 18) * (body is not blank)
     wide, tall = max((high - low).real, (head - foot).real), (high - low).imag + (head - foot).imag
     scale = next((each for each in _SCALES if each * wide <= width and each * tall <= height), _SCALES[-1])
     middle = 2 * EDGE + _MARKS + 8 + width / 2
@@ -65,7 +62,8 @@ def lay_out(title: str, body: Body, brief: Brief, units: Units, tolerance: float
     beneath = complex(
         middle - scale * (foot + head).real / 2 if blank.is_bar else origin.real, parting - 14 - scale * head.imag
     )
-    sheet = Sheet(title, units, scale, origin, chains, {Layer.SHANK})
+    sheet = Sheet(title, units, scale, origin, chains, hidden_layers(blank))
+    sheet.strokes += [Stroke(origin + scale * line, "FRAME") for line in edges_above(body, tolerance)]
     corners, section = origin + scale * np.array([low, high]), beneath + scale * np.array([foot, head])
     _dimension(sheet, above, brief, origin, corners[1] + complex(_MARKS, _MARKS), 1)
     _dimension(sheet, below, brief, beneath, complex(section[1].real + _STEP, section[0].imag - _STEP), -1)
@@ -75,12 +73,11 @@ def lay_out(title: str, body: Body, brief: Brief, units: Units, tolerance: float
     sheet.labels.append(Label.about("A–A", complex(middle, parting - 5), 4))
     if not blank.is_bar:
         sheet.strokes.append(Stroke(beneath.real + 1j * (section.imag + np.array([-3, 3])), "CENTRE"))
-    _add_centres(sheet, blank, cut, corners)
-    _add_marks(sheet, blank, brief, corners)
+    add_marks(sheet, blank, brief, cut, corners)
     if body is not blank:
-        _add_unrolled(sheet, body.plan, body.caution, complex(middle, EDGE + 10))
+        _add_unrolled(sheet, body.plan, body.caution, brief.sense, complex(middle, EDGE + 14))
     add_title_block(sheet, tolerance)
-    add_tables(sheet, brief)
+    add_tables(sheet, brief, is_bar=blank.is_bar)
     return LaidOut(sheet, cut, beneath, parting)
 
 
@@ -96,69 +93,15 @@ def _dimension(sheet: Sheet, sizes: Sequence[Size], brief: Brief, origin: comple
             sheet.dimensions.append(Dimension(first, last, way, complex(base) + outwards * _STEP * at, number, text))
 
 
-def _place(sheet: Sheet, text: str, near: complex, height: float = 3.0) -> None:
-    """As near as can be, where it meets no other text and no line, and lies outside the part."""
-    import shapely
-
-    lines = [
-        *(each.points for each in sheet.strokes),
-        *sheet.heads,
-        *(x for each in sheet.dimensions for x in each.lines),
-    ]
-    plan = (sheet.origin + sheet.scale * np.concatenate(points_on(chain.pieces)) for chain in sheet.chains)
-    taken = [shapely.LineString(xy_rows(each)) for each in lines] + [shapely.Polygon(xy_rows(each)) for each in plan]
-    taken += [shapely.box(*each.bounds) for each in (*sheet.labels, *(x.label for x in sheet.dimensions))]
-    places, half = near + _AROUND, Label(text, 0, height).size / 2 + (1 + 1j)
-    boxes = shapely.box(*xy_rows(places - half).T, *xy_rows(places + half).T)
-    is_free = ~np.isin(np.arange(len(boxes)), shapely.STRtree(taken).query(boxes, "intersects")[0])
-    sheet.labels.append(Label.about(text, complex(places[is_free.argmax()]), height))
-
-
-def _add_centres(sheet: Sheet, blank: Plate, cut: Cut, corners: Points) -> None:
-    """The section's line with its arrows, and a cross in each hole."""
-    through = sheet.origin + sheet.scale * cut.through
-    ends = through + cut.way * (((corners - through) / cut.way).real + np.array([-10, 10]))
-    sheet.strokes.append(Stroke(ends, "CENTRE"))
-    for end in ends.tolist():
-        sheet.strokes.append(Stroke(end + 1j * cut.way * np.array([0, -7])))
-        sheet.heads.append(arrow(end, 1j * cut.way))
-        _place(sheet, "A", end - 10j * cut.way, 4)
-    if not blank.is_bar:
-        sheet.strokes.append(Stroke(sheet.origin.real + 1j * (corners.imag + np.array([-3, 3])), "CENTRE"))
-    for pattern in blank.holes:
-        reach = np.array([-1, 1]) * (sheet.scale * pattern.diameter / 2 + 1.5)
-        sheet.strokes += [
-            Stroke(sheet.origin + sheet.scale * x + way * reach) for x in pattern.centres for way in (1, 1j)
-        ]
-
-
-def _add_marks(sheet: Sheet, blank: Plate, brief: Brief, corners: Points) -> None:
-    """The zero, and the way that a cam turns."""
-    if blank.is_bar:
-        sheet.heads.append(arrow(sheet.origin, 1j))
-        _place(sheet, "x = 0", sheet.origin - 6j)
-        return
-    points = sheet.scale * np.concatenate(
-        [each for x in blank.features if not x.is_hole for each in points_on(x.contour.pieces)]
-    )
-    tip = sheet.origin + brief.zero * ((points / brief.zero).real.max() + 0.5)
-    sheet.heads.append(tip + brief.zero * np.array([0, 4 + 2j, 4 - 2j, 0]))
-    _place(sheet, "0°", tip + brief.zero * (3 + 5j))
-    if brief.sense:
-        corner = complex(corners[0].real, corners[1].imag) - sheet.origin
-        way = cmath.rect(1, cmath.phase(corner))
-        radius = min(float(np.abs(points[(points / way).real > 0.8 * np.abs(points)]).max(initial=0)), abs(corner)) + 6
-        turns = way * np.exp(1j * brief.sense * np.linspace(-1, 1, 25) * min(14 / radius, math.pi / 7))
-        sheet.strokes.append(Stroke(sheet.origin + radius * turns))
-        sheet.heads.append(arrow(sheet.origin + radius * turns[-1], 1j * brief.sense * turns[-2]))
-        _place(sheet, "Rotation", sheet.origin + (radius + 6) * way, 2.5)
-
-
-def _add_unrolled(sheet: Sheet, chains: Sequence[Chain], caution: str, foot: complex) -> None:
+def _add_unrolled(sheet: Sheet, chains: Sequence[Chain], caution: str, sense: float, foot: complex) -> None:
     lines = [np.concatenate(points_on(chain.pieces)) for chain in chains]
     low, high = _bounds(lines[0])
     scale = min(_UNROLLED.real / (high - low).real, _UNROLLED.imag / (high - low).imag)
     sheet.strokes += [
         Stroke(foot + scale * (line - high.real / 2), "FRAME" if at else "THIN") for at, line in enumerate(lines)
     ]
-    sheet.labels.append(Label.about(f"{caution}, not to scale", foot - 4j, 2.2))
+    for share in np.linspace(0, 1, 5).tolist():  # with the cam angle at which that place passes +x
+        place = foot + scale * high.real * (share - 0.5)
+        sheet.strokes.append(Stroke(place - np.array([0, 1.5j])))
+        sheet.labels.append(Label.about(f"{360 * (share if sense < 0 else 1 - share):.0f}°", place - 3.5j, 2.2))
+    sheet.labels.append(Label.about(f"{caution}, from outside, with cam angles", foot - 8j, 2.2))

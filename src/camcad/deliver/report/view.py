@@ -75,7 +75,8 @@ def _add_briefs(view: View, whole: Deliverable) -> list[Limit]:
     """Returns their limits."""
     briefs, limits = whole.briefs(), list[Limit]()
     for role, brief in briefs.items():
-        motion = () if any(each.motion == brief.motion for each in view.parts) else brief.motion
+        motion = brief.motion or brief.positions
+        motion = () if any(each.motion == motion for each in view.parts) else motion
         view.parts.append(Described(role.capitalize().replace("_", " "), [*brief.rows, *brief.sizes], motion))
         limits += [x._replace(name=f"{view.parts[-1].title}: {x.name.lower()}") if role else x for x in brief.limits]
         view.plots = [plot._replace(limits=brief.lines.get(plot.name, plot.limits)) for plot in view.plots]
@@ -90,7 +91,7 @@ def _file_limits(whole: Deliverable) -> Iterator[Limit]:
             "Deviation of the files",
             whole.gauge(worst.measurement.deviation),
             whole.gauge(worst.tolerance).value,
-            source="the tolerance",
+            source=f"for {worst.name}, which comes nearest",
         )
     if loads := [file.measurement.facts["peak_load"] for file in whole.files if "peak_load" in file.measurement.facts]:
         yield Limit("Load on the cutter", Figure(max(loads), "×"), LOAD_LIMIT, source="of what the job asks")

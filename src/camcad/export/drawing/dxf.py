@@ -13,7 +13,10 @@ from camcad.geometry.chain import Chain
 from camcad.geometry.jet import Points
 from camcad.units import MILLIMETRES
 
-_WEIGHTS = {"SECTION": 50, "FRAME": 50, "THIN": 18, "CENTRE": 18, "HATCH": 13, "DIMENSIONS": 18, "TEXT": 25}  # 0.01 mm
+# In 0.01 mm.
+_WEIGHTS = dict.fromkeys(("THIN", "CENTRE", "PHANTOM", "DIMENSIONS"), 18)
+_WEIGHTS |= {"SECTION": 50, "FRAME": 50, "HATCH": 13, "TEXT": 25}
+_LINETYPES = {"CENTRE": "CENTER", "PHANTOM": "PHANTOM"}
 
 
 def sheet_text(sheet: Sheet, chains: Sequence[Chain]) -> str:
@@ -73,8 +76,9 @@ def _inert(text: str) -> str:
 def _set_up(document: Any, size: float, decimals: int) -> None:
     document.linetypes.add("CENTER", [12 * size, 8 * size, -1.5 * size, size, -1.5 * size])
     document.linetypes.add("HIDDEN", [4.5 * size, 3 * size, -1.5 * size])
+    document.linetypes.add("PHANTOM", [each * size for each in (8, 4, -1, 0.5, -1, 0.5, -1)])
     for layer, weight in _WEIGHTS.items():
-        document.layers.add(layer, lineweight=weight, linetype="CENTER" if layer == "CENTRE" else "Continuous")
+        document.layers.add(layer, lineweight=weight, linetype=_LINETYPES.get(layer, "Continuous"))
     document.styles.get("Standard").dxf.font = "DejaVuSans.ttf"
     sizes = {"dimtxt": FIGURES, "dimasz": ARROW, "dimexo": 1, "dimexe": 2, "dimgap": 1}
     numbers = {
@@ -85,6 +89,7 @@ def _set_up(document: Any, size: float, decimals: int) -> None:
         "dimtad": 1,
         "dimtih": 0,
         "dimtoh": 0,
+        "dimtfill": 1,
     }
     style = document.dimstyles.new("CAMCAD", {name: value * size for name, value in sizes.items()} | numbers)
     style.set_arrows()

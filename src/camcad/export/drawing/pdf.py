@@ -13,8 +13,8 @@ from camcad.geometry.jet import Points
 
 POINT = 25.4 / 72  # mm
 _INK = (0.0, 0.0, 0.2)
-_WIDTHS = {"SEEN": 0.5, "HIDDEN": 0.25, "SECTION": 0.5, "FRAME": 0.5, "THIN": 0.18, "CENTRE": 0.18}
-_DASHES = {"HIDDEN": (3, 1.5), "CENTRE": (8, 1.5, 1, 1.5)}
+_WIDTHS = {"SEEN": 0.5, "HIDDEN": 0.25, "SECTION": 0.5, "FRAME": 0.5, "THIN": 0.18, "CENTRE": 0.18, "PHANTOM": 0.18}
+_DASHES = {"HIDDEN": (3, 1.5), "CENTRE": (8, 1.5, 1, 1.5), "PHANTOM": (4, 1, 0.5, 1, 0.5, 1)}
 _HATCH = 2.5  # mm between its lines
 
 
@@ -60,6 +60,11 @@ def pdf_bytes(sheet: Sheet) -> bytes:
     heads = [arrow(end, side * way * x.way) for x, way in inwards for end, side in zip(x.ends, (-1, 1), strict=True)]
     for head in (*sheet.heads, *heads):
         draw(head, 0, end="f")
+    canvas.setFillColorRGB(1, 1, 1)
+    for label in (each.label for each in sheet.dimensions):  # a line that crosses a figure is broken
+        left, bottom, right, top = (np.array(label.bounds) + np.array([-0.5, -0.5, 0.5, 0.5])) / POINT
+        canvas.rect(left, bottom, right - left, top - bottom, stroke=0, fill=1)
+    canvas.setFillColorRGB(*_INK)
     for label in (*sheet.labels, *(each.label for each in sheet.dimensions)):
         _write(canvas, label)
     canvas.save()

@@ -17,7 +17,7 @@ PAPER = complex(420, 297)  # A3
 EM = 1 / 0.73  # a font's size over the height of its capitals
 FIGURES = 3.0  # the height of a dimension's text
 ARROW = 3.0
-Style = Literal["SEEN", "HIDDEN", "SECTION", "FRAME", "THIN", "CENTRE"]  # in a DXF file, each is a layer
+Style = Literal["SEEN", "HIDDEN", "SECTION", "FRAME", "THIN", "CENTRE", "PHANTOM"]  # in a DXF file, each is a layer
 _LATIN = "DejaVuSans"
 # Every PDF reader has these, or offers them. Each with the code page whose characters it holds.
 _ASIAN = {"HeiseiMin-W3": "shift_jis", "STSong-Light": "gbk", "HYSMyeongJo-Medium": "euc_kr"}

@@ -77,7 +77,10 @@ def _briefs(members: Sequence[Member]) -> dict[str, Brief]:
     for member in members:
         for own, role in member.roles().items():
             brief, phase = member.design.whole.briefs()[own], text(Figure(member.table.phase, "°"))
-            place = ("On the shaft", f"At z = {text(member.cam.gauge(member.table.z))}, with its motion {phase} later")
+            place = (
+                "On the shaft",
+                f"At z = {text(member.cam.gauge(member.table.z))}, phase {phase}. Angles are the shaft's",
+            )
             found[role] = brief._replace(rows=[*brief.rows, place], lines={})
     return found
 

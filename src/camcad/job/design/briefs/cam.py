@@ -6,26 +6,33 @@ from typing import Any
 
 import numpy as np
 
+from camcad.cams.drive import Drive
 from camcad.cams.faults import customary_steepness
-from camcad.cams.motions.cycle import Cycle, rate
-from camcad.cams.mounts import FLAT
+from camcad.cams.motions.cycle import rate
+from camcad.cams.mounts import FLAT, FaceMount, Swinging
 from camcad.deliver.brief import Brief, Limit
+from camcad.deliver.report.shapes import RING
 from camcad.figures import Figure, degrees, text
-from camcad.job.design.cams.result import CamDesign, Travel
+from camcad.geometry.jet import Points
+from camcad.job.design.cams.result import CamDesign
 from camcad.job.schema.cam import CamTable
 from camcad.job.schema.motion import Programmed, SegmentTable
 
 _TYPES = {"disc": "Disc cam", "internal": "Internal cam", "linear": "Linear cam", "barrel": "Barrel cam"}
 _SHAPING = ("a", "b", "constant_velocity", "skew")
+_EDGE = np.array([0.15 + 0.05j, 0, 0.15 - 0.05j])  # a knife edge on +x
 
 
 def cam_brief(table: CamTable, cam: CamDesign, figures: Mapping[str, Any], *, is_conjugate: bool = False) -> Brief:
     """`figures` are those under "cam". A refused cam has none."""
     sense = 0.0 if table.length else cam.drive.sense
     rows = list(_rows(table, cam, figures, is_conjugate=is_conjugate))
-    motion = _motion_table(table, figures, cam.tool.asked, cam.tool_travel)
+    motion = segment_table(table, figures, cam.phase) if "segments" in figures else []
+    drive = cam.conjugate if is_conjugate and cam.conjugate else cam.drive
+    follower = _follower_lines(drive, cam.phase, cam.facing(is_conjugate=is_conjugate)) if drive.mount.spin else []
+    brief = Brief(rows, motion, _positions(cam), sense=sense, follower=follower)
     if is_conjugate:
-        return Brief(rows, motion, sense=sense, zero=cam.heading)
+        return brief
     angles = list(_pressure_angles(table, cam))
     limits, steepest = (
         [*angles, *_curvature(table, cam), *_loads(table, figures, cam)],
@@ -34,12 +41,15 @@ def cam_brief(table: CamTable, cam: CamDesign, figures: Mapping[str, Any], *, is
     lines = {"pressure angle": tuple(side * each for each in steepest for side in (1, -1))}
     lines |= {"curvature": (1 / cam.gauge(table.min_curvature_radius).value,)} if table.min_curvature_radius else {}
     lines |= {"contact force": (0.0,), "true contact force": (0.0,)} if len(cam.flanks) == 1 else {}
-    return Brief(rows, motion, limits=limits, lines=lines, sense=sense, zero=cam.heading)
+    return brief._replace(limits=limits, lines=lines)
 
 
-def segment_table(table: Programmed, figures: Mapping[str, Any]) -> list[list[str]]:
+def segment_table(table: Programmed, figures: Mapping[str, Any], phase: float = 0.0) -> list[list[str]]:
+    def start(row: Mapping[str, Any]) -> Figure:
+        return Figure(round(row["start"].value + phase, 9) % 360, "°") if phase else row["start"]
+
     rows = [
-        [_law(segment), *(text(row[name]) for name in ("start", "span", "to"))]
+        [_law(segment), text(start(row)), text(row["span"]), text(row["to"])]
         for segment, row in zip(table.motion or (), figures["segments"], strict=True)
     ]
     return [["Law", "From", "Span", "End position"], *rows]
@@ -54,18 +64,30 @@ def _law(segment: SegmentTable) -> str:
     return ", ".join([segment.law, *words])
 
 
-def _motion_table(table: CamTable, figures: Mapping[str, Any], cycle: Cycle, travel: Travel) -> list[list[str]]:
-    """The segments; or where there are none, the position at even steps."""
-    if "segments" in figures:
-        return segment_table(table, figures)
-    angles = np.arange(0, 360, 10).reshape(3, -1).T
-    positions = cycle.sample(rate(0), angles)
+def _positions(cam: CamDesign) -> list[list[str]]:
+    travel = cam.travel
+    angles = np.arange(0, 360, 10).reshape(3 if travel.run else 4, -1).T
+    positions = cam.drive.cycle.sample(rate(0), angles - cam.phase)
     positions = (positions / (size := 1 / travel(1.0).value)).round(3 + (size > 1)) * size
     cells = [
         [text(x) for at, s in zip(*row, strict=True) for x in (travel.place(float(at)), travel(float(s)))]
         for row in zip(angles, positions, strict=True)
     ]
-    return [["At", "Position"] * 3, *cells]
+    return [["At", "Position"] * angles.shape[1], *cells]
+
+
+def _follower_lines(drive: Drive, phase: float, facing: complex) -> list[Points]:
+    """Its roller, face or edge, and the way to its pivot or along its stem."""
+    mount, angle = drive.mount, np.array([(-phase - 1e-9) % 360])  # before any drop
+    point = complex(drive.cycle.sample(lambda stretch, at: drive.contact(stretch, at).point, angle)[0])
+    normal = complex(drive.cycle.sample(lambda stretch, at: drive.contact(stretch, at).normal, angle)[0])
+    size, centre = abs(point), point + mount.radius * normal
+    if isinstance(mount, FaceMount):
+        tip = point + 0.6j * size * normal * np.array([-1, 1])
+    else:
+        tip = centre + (mount.radius * RING if mount.radius else mount.side * size * _EDGE)
+    end = mount.pivot if isinstance(mount, Swinging) else centre + mount.side * (0.4 * size + mount.radius)
+    return [facing * tip, facing * np.array([centre, end])]
 
 
 def _rows(
@@ -77,10 +99,19 @@ def _rows(
     if not table.length:
         speed = f", at {text(Figure(table.rpm, 'rpm'))}" * bool(table.rpm)
         yield "Rotation", f"{'Counter-clockwise' if table.rotation == 'ccw' else 'Clockwise'}, seen from +Z{speed}"
-    yield "Follower", _follower(table, cam, figures)
-    for name in ("base_radius", "outer_diameter", "floor_diameter", "start", "length", "height", "stroke"):
+    yield "Follower", _follower(table, cam, figures) + ": the second of the rigid pair" * is_conjugate
+    at_rest = " at position 0" + ", without the clearance" * bool(table.groove_clearance)
+    for name, label, words in (
+        ("base_radius", "Base radius", at_rest),
+        ("outer_diameter", "Outer diameter", ""),
+        ("floor_diameter", "Floor diameter", ""),
+        ("start", "Rollers' middle" if track == "rib" else "Roller's axis", " from the lower end at position 0"),
+        ("length", "Length", ""),
+        ("height", "Flank's height", at_rest),
+        ("stroke", "Stroke", ""),
+    ):
         if name in figures:
-            yield name.capitalize().replace("_", " "), text(Figure(figures[name].value, figures[name].unit))
+            yield label, text(Figure(figures[name].value, figures[name].unit)) + words
     if table.has_two_flanks:
         width = 2 * (table.follower.radius or 0) + table.groove_clearance
         size = f"{text(gauge(width))} wide, " * (track == "groove") + f"{text(gauge(table.groove_depth))} deep"
@@ -90,7 +121,13 @@ def _rows(
     if table.repeat > 1:
         yield "Motion", f"Runs {table.repeat} times"
     if cam.tool.is_apart:
-        yield "Motion", "That of the tool, " + ("through a linkage" if table.linkage else "with a polydyne cam")
+        ratio = f" of ratio {table.linkage.ratio:g}" if table.linkage and table.linkage.ratio else ""
+        yield "Motion", "That of the tool, " + (f"through a linkage{ratio}" if table.linkage else "with a polydyne cam")
+    if undercuts := figures.get("undercuts"):
+        error = max((each["position_error"] for each in undercuts), key=lambda each: each.value)
+        yield "Trimmed", f"The follower rides on a corner, up to {text(error)} off the tables"
+    for drop in figures.get("drops", ())[:3]:
+        yield "Drop", f"At {text(drop['at'])}. The follower is on the tables again from {text(drop['lands_at'])}"
 
 
 def _follower(table: CamTable, cam: CamDesign, figures: Mapping[str, Any]) -> str:
@@ -131,7 +168,8 @@ def _curvature(table: CamTable, cam: CamDesign) -> Iterator[Limit]:
     radius = min(cam.limits.least_radius(each, 3) for each in (cam.drive, cam.conjugate) if each)
     least = cam.gauge(table.min_curvature_radius or 0.0).value
     value = cam.gauge(radius if radius < FLAT else None)
-    yield Limit("Convex radius of curvature", value, least, False, "for no undercut" * (not least))
+    name = "Convex radius of curvature" + ", of both flanks as cut" * table.has_two_flanks
+    yield Limit(name, value, least, False, "for no undercut" * (not least))
 
 
 def _loads(table: CamTable, figures: Mapping[str, Any], cam: CamDesign) -> Iterator[Limit]:

@@ -8,6 +8,7 @@ from camcad.bodies.feature import Layer
 from camcad.deliver.brief import Brief, Fit, Limit
 from camcad.figures import Figure, Gauge, text
 from camcad.job.design.briefs.cam import cam_brief, segment_table
+from camcad.job.design.briefs.inspection import cam_sizes, keyway_sizes, profile_sizes
 from camcad.job.design.result import Design
 from camcad.job.loading import Source
 from camcad.job.schema.job import MECHANISMS, Job
@@ -27,7 +28,7 @@ def briefs_of(source: Source, design: Design) -> dict[str, Brief]:
         ]
         return {"": Brief(rows, segment_table(job.ecam, figures["ecam"]))}
     roles = [part.role for part in design.whole.parts] or [""]
-    return {role: _brief(job, design, role, figures[role] if role else figures) for role in roles}
+    return {role: _brief(source, design, role, figures[role] if role else figures) for role in roles}
 
 
 def _as_typed(table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -46,8 +47,8 @@ def _as_typed(table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield label, shown(value)
 
 
-def _brief(job: Job, design: Design, role: str, figures: Figures) -> Brief:
-    brief, gauge = Brief(), design.whole.gauge
+def _brief(source: Source, design: Design, role: str, figures: Figures) -> Brief:
+    job, brief, gauge = source.job, Brief(), design.whole.gauge
     if job.cam and design.cam and role in ("", "conjugate"):
         own = design.whole.figures.get("cam", {}) | figures.get("cam", {})
         brief = cam_brief(job.cam, design.cam, own, is_conjugate=bool(role))
@@ -56,26 +57,24 @@ def _brief(job: Job, design: Design, role: str, figures: Figures) -> Brief:
         profiles[Layer.BORE] = design.whole.figures.get("bore", {})
     rows = [*brief.rows, *_outline(job, role, profiles[Layer.OUTLINE], design)]
     if "part" in figures:
-        rows.append(("Length of the blank" if design.barrel else "Thickness", text(figures["part"]["thickness"])))
+        is_given = "thickness" in source.data or (role == "hub" and job.hub and job.hub.thickness)
+        thickness = text(figures["part"]["thickness"]) + ", by default: the job gives none" * (not is_given)
+        rows.append(("Length of the blank" if design.barrel else "Thickness", thickness))
     rows += [("Bore", _profile(profiles[Layer.BORE]))] if "type" in profiles[Layer.BORE] else []
     rows += [*_keyway(job, role, gauge), *_mounting(figures)]
     if fit := figures.get("fit"):
         clearance = f"{text(fit['min_clearance'])} to {text(fit['max_clearance'])}"
-        rows.append(("Fit in the hub", f"{fit['kind'].capitalize()}; the clearance is {clearance}"))
-    sizes = [
-        (
-            f"{'Bore: ' * (layer == Layer.BORE)}{'narrow end: ' * (end == 'narrow_end')}{name}".capitalize().replace(
-                "_", " "
-            ),
-            text(size),
+        when = "when finished, without the allowance" if _has_allowance(design.whole.figures) else ""
+        rows.append(
+            ("Fit in the hub", f"{fit['kind'].capitalize()} fit, with a clearance of {clearance} {when}".strip())
         )
-        for layer, profile in profiles.items()
-        for end in ("inspection", "narrow_end")
-        for name, size in profile.get(end, {}).items()
-        if name != "polar_moment" and size.value is not None
-    ]
+    sizes = [*profile_sizes(profiles), *cam_sizes(job, design, role), *keyway_sizes(job, design, role)]
     fits = [fit for layer, profile in profiles.items() for fit in _fits(layer, profile, gauge)]
     return brief._replace(rows=rows, sizes=sizes, fits=fits, limits=[*brief.limits, *_strength(job, figures)])
+
+
+def _has_allowance(figures: Figures) -> bool:
+    return "allowance" in figures["polygon"] or "allowance" in figures["hub"]["bore"]
 
 
 def _outline(job: Job, role: str, polygon: Figures, design: Design) -> Iterator[tuple[str, str]]:
@@ -112,7 +111,8 @@ def _profile(figures: Figures) -> str:
         sizes = [f"{figures['type']} {diameter('outer_diameter', 'outer_fit')} × {diameter('inner_diameter', 'fit')}"]
     else:
         sizes = [f"{figures['type']} " * (figures["type"] != "round") + diameter("diameter", "fit")]
-    sizes += [f"{name} {text(figures[name])}" for name in ("eccentricity", "allowance") if name in figures]
+    sizes += [f"eccentricity {text(figures['eccentricity'])}"] if "eccentricity" in figures else []
+    sizes += [f"drawn with an allowance of {text(figures['allowance'])} per side"] if "allowance" in figures else []
     return ", ".join(sizes + ([f"taper 1:{1 / figures['taper']:.4g}"] if "taper" in figures else []))
 
 
@@ -125,14 +125,16 @@ def _fits(layer: Layer, figures: Figures, gauge: Gauge) -> Iterator[Fit]:
             lower, upper = (
                 (figures[name].value + zone[end].value) * gauge.unit("length")[1] for end in ("lower", "upper")
             )
-            yield Fit(layer, f"{text(figures[name]).partition(' ')[0]} {zone['name']}", lower, upper)
+            yield Fit(
+                layer, f"{text(figures[name]).partition(' ')[0]} {zone['name']}", lower, upper, "allowance" in figures
+            )
 
 
 def _keyway(job: Job, role: str, gauge: Gauge) -> Iterator[tuple[str, str]]:
     if job.bore and role != "hub":
-        angle = text(Figure(job.bore.angle, "°"))
+        angle = text(Figure(job.bore.angle, "°")) + " counter-clockwise" * bool(job.bore.angle)
         if keyway := job.bore.keyway:
-            yield "Keyway", f"{text(gauge(keyway.width))} wide, {text(gauge(keyway.depth))} deep, at {angle}"
+            yield "Keyway", f"{text(gauge(keyway.width))} wide, {text(gauge(keyway.depth))} deep, at {angle} from +X"
         elif job.bore.angle:
             yield "Bore turned by", angle
 

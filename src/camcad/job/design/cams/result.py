@@ -60,6 +60,7 @@ class CamDesign:
     stepped: Contour | None = None  # of a drop cam, on which the follower falls later than asked
     flanks: tuple[Flank, ...] = ()  # those that carry, if loads are given
     further: tuple[Columns, ...] = ()
+    phase: float = 0.0  # degrees by which its contours are turned, so that the motion comes later
 
     @property
     def travel(self) -> Travel:
