@@ -191,3 +191,15 @@ def test_the_remedy_for_an_undercut_works():
         camcad.check(job)
     diameter = float(re.search(r"outer_diameter ≥ ([0-9.]+),", str(refusal.value))[1])
     assert camcad.check(changed(job, outer_diameter=diameter))["cam"]["min_convex_radius"] > 0
+
+
+def test_a_point_of_a_flank_that_is_nearly_undercut_is_found_on_it():
+    laws = [("poly345", 19.2, 0.42), ("dwell", 5, None), ("modified-sine", 20.8, 0), ("dwell", 3, None)]
+    motion = [{"law": law, "span": span, "to": to} for law, span, to in [*laws, *laws, ("dwell", "rest", None)]]
+    follower = {"type": "roller", "radius": 10, "pivot": [-150, 50], "arm": 150, "arm_angle": -3}
+    cam = {"type": "barrel", "track": "rib", "roller_spacing": 36, "outer_diameter": 68.7, "groove_depth": 10}
+    cam |= {"groove_clearance": 0.1, "rotation": "cw", "follower": follower, "motion": motion}
+    barrel = body_of({"thickness": 100, "cam": cam})
+    for track in barrel.tracks:
+        x, y, z = np.concatenate([track.points(path, path.grid(64), track.floor) for path in track.paths]).T
+        assert np.abs(track.clear(x + 1j * y, z).gap).max() < 1e-6

@@ -140,7 +140,8 @@ class Track:
             slope = (off * rate.conj()).real
             low[live], high[live] = np.where(slope < 0, at, low[live]), np.where(slope > 0, at, high[live])
             moved = at - slope / (np.abs(rate) ** 2 + (off * bend.conj()).real).clip(1e-9)
-            t[live] = moved.clip(low[live], high[live])
+            is_within = (low[live] <= moved) & (moved <= high[live])
+            t[live] = np.where(is_within, moved, (low[live] + high[live]) / 2)
             if not len(live := live[np.abs(t[live] - at) > 1e-8]):
                 break
         off = (points * np.exp(-1j * t)).imag + 1j * z - self.centre(t)
