@@ -218,3 +218,11 @@ def test_a_barrel_s_track_is_placed(tmp_path):
     path = tmp_path / "face-cam.drawing.dxf"
     assert "31" in dimensions(path) and "Face 31 mm to 39 mm from the lower end" in said_on(path)
     assert "360° 270° 180° 90° 0°" in said_on(path)  # it turns counter-clockwise
+
+
+def test_the_section_follows_a_flank_that_bends_sharply_at_its_floor(tmp_path):
+    laws = [("poly4567", 127, 5.5), ("dwell", 35, None), ("double-harmonic", 117, 0), ("dwell", 81, None)]
+    cam = {"type": "barrel", "outer_diameter": 36.8, "groove_depth": 8, "follower": {"type": "roller", "radius": 8}}
+    cam["motion"] = [{"law": law, "span": span, "to": to} for law, span, to in laws]
+    files = camcad.build({"thickness": 40, "cam": cam}, tmp_path, formats="drawing")["files"]
+    assert max(file["deviation"] for file in files) < 0.001

@@ -56,8 +56,14 @@ def test_every_format_holds_every_feature(tmp_path):
         ({"polygon": {"type": "P4C", "size": "35x30"}}, 35),
         ({"circle": {"diameter": 30}}, 30),
         ({"reuleaux": {"width": 30}}, 30),
+        ({"polygon": {"type": "P3G", "size": 32}}, 29.7601),
+        ({"ellipse": {"a": 20, "b": 10}}, 39.9999),
+        ({"polygon": {"type": "P3G", "size": 32}}, 34.2400009),
     ],
-    ids=["wider", "crossing", "touching outside", "touching inside", "tapered", "flush", "the same", "corners"],
+    ids=[
+        *("wider", "crossing", "touching outside", "touching inside", "tapered", "flush", "the same", "corners"),
+        *("a sliver inside", "a sliver outside", "a gap that the kernel minds"),
+    ],
 )
 def test_a_shank_of_any_width(tmp_path, outline, diameter):
     summary = camcad.build(outline | {"shank": {"diameter": diameter, "length": 20}}, tmp_path, formats="step,stl")

@@ -74,7 +74,8 @@ def _holds(contour: Contour, points: Points) -> Flags:
         return distance < 0
     import shapely  # at a cusp the distance has no sure sign, so a polygon judges what is not close
 
-    inside = shapely.contains_xy(shapely.polygons(xy_rows(contour.points(_CLOSE / 10))), points.real, points.imag)
+    ring = contour.points(_CLOSE / 10)  # of a sliver, two points
+    inside = len(ring) > 2 and shapely.contains_xy(shapely.polygons(xy_rows(ring)), points.real, points.imag)
     return np.where(np.abs(distance) < _CLOSE, distance < 0, inside)
 
 

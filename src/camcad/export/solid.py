@@ -16,10 +16,10 @@ from OCP.BRepLib import BRepLib
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface, Geom_CylindricalSurface
 from OCP.gp import gp_Ax2, gp_Ax3, gp_Circ, gp_Dir, gp_Pln, gp_Pnt, gp_Vec
-from OCP.ShapeFix import ShapeFix_Face
+from OCP.ShapeFix import ShapeFix_Face, ShapeFix_ShapeTolerance
 from OCP.TColgp import TColgp_Array1OfPnt, TColgp_Array2OfPnt
 from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
-from OCP.TopAbs import TopAbs_SHELL
+from OCP.TopAbs import TopAbs_SHELL, TopAbs_VERTEX
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS, TopoDS_Solid
 
@@ -31,6 +31,8 @@ from camcad.geometry.jet import Reals
 from camcad.geometry.primitives import Arc, Line
 from camcad.splines.nurbs import Edge
 from camcad.splines.surface import DEGREE, Surface
+
+_KERNEL_GAP = 1e-7  # mm
 
 
 def solid_of(shell: Shell) -> Any:
@@ -109,9 +111,15 @@ def _cap(cap: Cap) -> Any:
 
 
 def _wire(edges: Wire, z: float) -> Any:
+    """Ends may lie a GAP apart, as where a shank touches the outline. That is more than the kernel allows unasked."""
     wire = BRepBuilderAPI_MakeWire()
+    ends = np.array([edge.ends.point[:: -1 if is_reversed else 1] for edge, is_reversed in edges])
+    has_gap = np.abs(ends[:, 1] - np.roll(ends[:, 0], -1)).max() > _KERNEL_GAP
     for edge, is_reversed in edges:
-        wire.Add(TopoDS.Edge_s(_edge(edge, z).Reversed()) if is_reversed else _edge(edge, z))
+        made = _edge(edge, z)
+        if has_gap:
+            ShapeFix_ShapeTolerance().SetTolerance(made, GAP, TopAbs_VERTEX)
+        wire.Add(TopoDS.Edge_s(made.Reversed()) if is_reversed else made)
     return wire.Wire()
 
 

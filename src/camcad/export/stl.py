@@ -82,6 +82,11 @@ def _vertices(wall: Wall, tolerance: float) -> dict[tuple[Curve, float], Points]
         return piece.offset(feature.slope * z) if feature.slope * z else piece
 
     nodes = [chord_nodes(at(piece, feature.bottom), tolerance) for piece in wall.pieces]
+    # Two short curves may enclose a face, as where a shank barely crosses the outline. Single chords would not.
+    nodes = [
+        np.linspace(each[0], each[1], 3) if len(each) == 2 and not isinstance(piece, Line) else each
+        for piece, each in zip(wall.pieces, nodes, strict=True)
+    ]
     if sum(len(each) - 1 for each in nodes) < 6 and not any(isinstance(piece, Line) for piece in wall.pieces):
         nodes = [np.linspace(each[0], each[-1], 7) for each in nodes]
     return {

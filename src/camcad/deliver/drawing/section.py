@@ -12,7 +12,7 @@ from camcad.bodies.track import Track
 from camcad.geometry.contour import Contour
 from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.jet import Points, Reals
-from camcad.geometry.search import roots
+from camcad.geometry.search import roots, spaced
 
 _ASIDE = 1.1e-9  # mm: contours start on the x axis, so the line passes just beside it
 
@@ -97,7 +97,12 @@ def flank_heights(track: Track, x: Reals) -> Reals:
 
 def _air(body: Barrel, track: Track, side: int, tolerance: float) -> Points:
     """What lies in front of a flank, on +x or on −x."""
-    radii = np.linspace(track.floor, track.outer, 3 + math.ceil(math.sqrt(0.3 / tolerance)))
+
+    def excess(inner: Reals, outer: Reals) -> Reals:
+        first, middle, last = flank_heights(track, side * np.r_[inner, (inner + outer) / 2, outer]).reshape(3, -1)
+        return np.asarray(np.abs((first + last) / 2 - middle) / (tolerance / 2))
+
+    radii = spaced(excess, np.linspace(track.floor, track.outer, 9))
     low = flank_heights(track, side * radii)
     far = body.length + 1 if track.side > 0 else -1.0
     inner, outer = track.floor - 1e-3 * body.is_tube, track.outer + 1e-3
