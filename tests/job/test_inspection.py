@@ -218,3 +218,11 @@ def test_a_correction_says_when_its_lobe_is_a_guess(tmp_path):
         file = logged(tmp_path / "p.csv", p3g(NORMALS, 0.01 * np.cos(2 * NORMALS)) * np.exp(1j * np.radians(turn)))
         grind = {"wheel_diameter": 300, "stock": 0.1, "infeed": 0.05, "work_speed": 2000, "correction": file}
         assert ("wrong lobe" in " ".join(camcad.check(SHAFT | {"grind": grind})["warnings"])) == (turn == 70)
+
+
+def test_a_ball_that_would_graze_the_shank_is_refused(tmp_path):
+    job = {"thickness": 2, "circle": {"diameter": 50}, "shank": {"diameter": 75, "length": 9}, "probe": {"diameter": 3}}
+    with pytest.raises(camcad.DesignError, match=r"come down on the shank. Use depth ≤ 0\.49,"):
+        camcad.build(job, tmp_path, formats="gcode")
+    (file,) = camcad.build(job | {"probe": {"diameter": 3, "depth": 0.49}}, tmp_path, formats="gcode")["files"]
+    assert file["touches"] == 72

@@ -9,6 +9,7 @@ from camcad.toolpaths.moves import Cut, Fact, Move, Operation, Program, Rapid, T
 from camcad.units import at_most, length_text
 
 _DOWN = 5  # times the feed of a touch
+_OFF_SHOULDER = 0.01  # mm
 
 
 def touches(probing: Probing) -> tuple[Points, Points]:
@@ -16,10 +17,12 @@ def touches(probing: Probing) -> tuple[Points, Points]:
     part, wall, radius = probing.part, probing.wall, probing.diameter / 2
     if wall.slope:
         raise DesignError("probe: a tapered wall cannot be probed. Remove the taper, or the [probe] table.")
-    if probing.z < -part.top:
-        raise DesignError(
-            f"probe: the ball would go below the part. Use depth ≤ {at_most(wall.top - radius)}, or a smaller ball."
-        )
+    spare = _OFF_SHOULDER * bool(part.shank and not wall.is_hole and part.shank.diameter / 2 > wall.contour.min_radius)
+    if probing.z < spare - part.top:
+        deepest = wall.top - radius - spare
+        remedy = f"depth ≤ {at_most(deepest)}, or " * (deepest > 0)
+        where = "come down on the shank" if spare else "go below the part"
+        raise DesignError(f"probe: the ball would {where}. Use {remedy}a smaller ball.")
     frame = wall.contour.locator.samples
     along = np.append(0, np.cumsum(np.abs(np.diff(frame.point))))
     places = np.interp((np.arange(probing.points) + 0.5) * along[-1] / probing.points, along, frame.point)
