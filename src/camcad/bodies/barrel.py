@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from camcad.bodies.body import Border, Faces, Ring, Sleeve
+from camcad.bodies.clearances import LEAST_LAND
 from camcad.bodies.faces import Ends, faces_of
 from camcad.bodies.feature import Feature, Layer
 from camcad.bodies.plate import Plate
@@ -19,12 +20,11 @@ from camcad.errors import DesignError
 from camcad.geometry.chain import Chain
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Points, Reals
-from camcad.geometry.primitives import Arc, Line
+from camcad.geometry.primitives import Arc, Line, sides_of_box
 from camcad.geometry.search import maximum_among
 from camcad.units import at_least, at_most, length_text
 
 Kind = Literal["groove", "rib", "face"]
-LEAST_LAND = 0.01  # mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,8 +148,7 @@ class Barrel:
     @cached_property
     def plan(self) -> tuple[Chain, ...]:
         """The outer cylinder unrolled, as seen from outside: x is the way round from +x, and y is z."""
-        corners = [0j, math.tau * self.outer + 0j, complex(math.tau * self.outer, self.length), 1j * self.length]
-        frame = tuple(map(Line, corners, [*corners[1:], 0j]))
+        frame = sides_of_box(complex(math.tau * self.outer, self.length))
 
         def simple(track: Track) -> Iterator[Curve]:
             return (

@@ -10,6 +10,7 @@ from camcad.errors import DesignError
 from camcad.geometry.contour import GAP
 from camcad.units import direction_text, length_text
 
+LEAST_LAND = 0.01  # mm, beside the track of a barrel or a linear cam
 _ROUND_ONES = (Layer.BOSS, Layer.SHANK)
 
 

@@ -90,6 +90,11 @@ class Plate:
         return self.thickness + (self.boss.length if self.boss else 0.0)
 
     @property
+    def blank(self) -> Plate:
+        """As a Barrel has one: the part without its tracks."""
+        return self
+
+    @property
     def channel(self) -> Groove | Slot | None:
         return self.groove or self.slot
 

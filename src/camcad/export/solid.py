@@ -75,7 +75,9 @@ def _surface(surface: Surface) -> Any:
         for j, pole in enumerate(row, 1):
             poles.SetValue(i, j, gp_Pnt(*pole))
     (u, u_counts), (v, v_counts) = map(_knots, surface.knots)
-    return BRepBuilderAPI_MakeFace(Geom_BSplineSurface(poles, u, v, u_counts, v_counts, DEGREE, DEGREE), 1e-7).Face()
+    return BRepBuilderAPI_MakeFace(
+        Geom_BSplineSurface(poles, u, v, u_counts, v_counts, DEGREE, DEGREE), _KERNEL_GAP
+    ).Face()
 
 
 def _sector(sector: Sector) -> Any:
@@ -113,7 +115,7 @@ def _cap(cap: Cap) -> Any:
 def _wire(edges: Wire, z: float) -> Any:
     """Ends may lie a GAP apart, as where a shank touches the outline. That is more than the kernel allows unasked."""
     wire = BRepBuilderAPI_MakeWire()
-    ends = np.array([edge.ends.point[:: -1 if is_reversed else 1] for edge, is_reversed in edges])
+    ends = np.array([_ends(edge)[:: -1 if is_reversed else 1] for edge, is_reversed in edges])
     has_gap = np.abs(ends[:, 1] - np.roll(ends[:, 0], -1)).max() > _KERNEL_GAP
     for edge, is_reversed in edges:
         made = _edge(edge, z)
@@ -121,6 +123,11 @@ def _wire(edges: Wire, z: float) -> Any:
             ShapeFix_ShapeTolerance().SetTolerance(made, GAP, TopAbs_VERTEX)
         wire.Add(TopoDS.Edge_s(made.Reversed()) if is_reversed else made)
     return wire.Wire()
+
+
+def _ends(edge: Edge) -> list[complex]:
+    """Without evaluating a spline, which would load SciPy into the kernel's process."""
+    return [edge.first, edge.last] if isinstance(edge, Line | Arc) else [edge.poles[0], edge.poles[-1]]
 
 
 def _array(kind: Any, values: list[Any]) -> Any:

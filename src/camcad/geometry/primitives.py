@@ -143,3 +143,9 @@ def runs(segments: Iterable[Segment], gap: float) -> list[list[Segment]]:
         else:
             found.append([each])
     return found
+
+
+def sides_of_box(corner: complex) -> tuple[Line, ...]:
+    """From the origin to that corner, counter-clockwise."""
+    corners = [0j, corner.real + 0j, corner, 1j * corner.imag]
+    return tuple(map(Line, corners, [*corners[1:], 0j]))

@@ -47,6 +47,13 @@ def rings(area: Any) -> list[Points]:
     return [points_of(ring) for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))]
 
 
+def lines_in(geometry: Any) -> list[Points]:
+    """Of what is left of some lines after clipping, without the lone points."""
+    import shapely
+
+    return [points for each in shapely.get_parts(geometry) if len(points := points_of(each)) > 1]
+
+
 def holds(area: Any, points: Points) -> Flags:
     import shapely
 

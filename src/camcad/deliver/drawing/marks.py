@@ -10,8 +10,9 @@ from camcad.deliver.brief import Brief
 from camcad.deliver.drawing.section import Cut
 from camcad.deliver.report.shapes import points_on
 from camcad.export.drawing.sheet import Label, Sheet, Stroke, arrow
-from camcad.geometry.coordinates import points_of, xy_rows
+from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.jet import Points
+from camcad.geometry.regions import lines_in
 
 _AROUND = np.array(sorted((complex(x, y) for x in range(-24, 25) for y in range(-24, 25)), key=abs))
 _FOLLOWER = 14.0  # mm round the plan, beyond which the follower is broken off
@@ -23,7 +24,7 @@ def add_marks(sheet: Sheet, blank: Plate, brief: Brief, cut: Cut, corners: Point
 
     near = shapely.box(*xy_rows(corners).ravel()).buffer(_FOLLOWER)
     seen = [shapely.LineString(xy_rows(sheet.origin + sheet.scale * x)).intersection(near) for x in brief.follower]
-    follower = [points for each in shapely.get_parts(seen) if len(points := points_of(each)) > 1]
+    follower = lines_in(seen)
     sheet.strokes += [Stroke(each, "PHANTOM") for each in follower]
     _add_centres(sheet, blank, cut, corners)
     _add_zero(sheet, blank, brief, corners)

@@ -6,9 +6,9 @@ from camcad.bodies.barrel import Barrel
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
 from camcad.geometry.contour import Contour
-from camcad.geometry.coordinates import points_of, xy_rows
+from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.jet import Points
-from camcad.geometry.regions import region
+from camcad.geometry.regions import lines_in, region
 
 
 def hidden_layers(blank: Plate) -> set[str]:
@@ -20,14 +20,14 @@ def edges_above(body: Plate | Barrel, tolerance: float) -> list[Points]:
     """A taper's narrow end, the floor of an open track, and what shows of the shank."""
     import shapely
 
-    blank = body.blank if isinstance(body, Barrel) else body
+    blank = body.blank
     contours = [each.section(each.top) for each in blank.features if each.slope]
     if isinstance(body, Barrel) and body.kind != "groove" and not body.is_tube:
         contours.append(Contour.circle(body.floor))
     edges = [_ring(each, tolerance) for each in contours]
     for shank in blank.on(Layer.SHANK):
         seen = shapely.LineString(xy_rows(_ring(shank.contour, tolerance))).difference(region(blank.outline))
-        edges += [points for each in shapely.get_parts(seen) if len(points := points_of(each)) > 1]
+        edges += lines_in(seen)
     return edges
 
 

@@ -41,23 +41,22 @@ def section_of(body: Plate | Barrel, cut: Cut, tolerance: float) -> Any:
     """The material, as a shapely region."""
     import shapely
 
-    blank = body.blank if isinstance(body, Barrel) else body
+    blank = body.blank
     material = shapely.Polygon()
     for feature in sorted(blank.features, key=lambda each: each.layer != Layer.SHANK):
         own = shapely.union_all([shapely.Polygon(xy_rows(each)) for each in _strips(feature, cut, tolerance)])
         material = material.difference(own) if feature.is_hole else material.union(own)
-    for side in (1, -1) if isinstance(body, Barrel) else ():
-        assert isinstance(body, Barrel)
-        airs = [shapely.Polygon(xy_rows(_air(body, track, side, tolerance))) for track in body.tracks]
-        material = material.difference(
-            shapely.intersection_all(airs) if body.kind == "groove" else shapely.union_all(airs)
-        )
+    if isinstance(body, Barrel):
+        combined = shapely.intersection_all if body.kind == "groove" else shapely.union_all
+        for side in (1, -1):
+            airs = [shapely.Polygon(xy_rows(_air(body, track, side, tolerance))) for track in body.tracks]
+            material = material.difference(combined(airs))
     return shapely.set_precision(material, 1e-8).simplify(0)
 
 
 def edges_behind(body: Plate | Barrel, cut: Cut) -> list[Points]:
     """The rims of the holes and the groove that it cuts, and the corners of the bore, which are seen beyond it."""
-    blank, is_tube = (body.blank, body.is_tube) if isinstance(body, Barrel) else (body, False)
+    blank, is_tube = body.blank, isinstance(body, Barrel) and body.is_tube
     holes = [each for each in blank.drawn if each.is_hole and each.layer != Layer.GROOVE]
     ends = [(each, z) for each in holes for z in (each.bottom, each.top)[: 1 if is_tube else 2]]
     rims = [pair + 1j * z for each, z in ends for pair in cut.crossings(each.section(z)).reshape(-1, 2)]

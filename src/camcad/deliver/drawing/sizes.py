@@ -12,7 +12,7 @@ from camcad.bodies.plate import Plate
 from camcad.deliver.brief import Brief
 from camcad.deliver.drawing.section import Cut, flank_heights
 from camcad.geometry.contour import Contour
-from camcad.geometry.primitives import Arc, Line
+from camcad.profiles.round import keyway_in
 
 
 class Size(NamedTuple):
@@ -46,7 +46,7 @@ def plan_sizes(blank: Plate) -> Iterator[Size]:
     yield Size(*span(outline.contour, 1), 1, "Ø" * bool(outline.circle), Layer.OUTLINE)
     if not outline.circle:
         yield Size(*span(outline.contour, 1j), 1j, "", Layer.OUTLINE)
-    if keyed := _keyed(blank):
+    if keyed := keyway_in(blank.bore):
         floor, radius = keyed
         across = (floor.last - floor.first) / floor.length
         way = 1j if abs(across.real) < 1e-9 else 1 if abs(across.imag) < 1e-9 else None
@@ -58,24 +58,15 @@ def plan_sizes(blank: Plate) -> Iterator[Size]:
         yield Size(-diameter, diameter, way or 1j, "Ø", Layer.BORE)
 
 
-def _keyed(blank: Plate) -> tuple[Line, float] | None:
-    """A keyway's floor, which is the line that does not touch the bore, and the bore's radius."""
-    pieces = blank.bore.pieces if blank.bore else ()
-    lines, arcs = [x for x in pieces if isinstance(x, Line)], [x for x in pieces if isinstance(x, Arc)]
-    if len(lines) != 3 or len(arcs) != 1:
-        return None
-    return max(lines, key=lambda line: min(abs(line.first), abs(line.last))), arcs[0].radius
-
-
 def section_sizes(body: Plate | Barrel, cut: Cut) -> Iterator[Size]:
-    blank = body.blank if isinstance(body, Barrel) else body
+    blank = body.blank
 
     def across(feature: Feature, z: float) -> list[Size]:
         """Unless the cut is only a chord of it, or the plan has that diameter."""
         contour = feature.section(z)
         ends = cut.crossings(contour)[[0, -1]] + 1j * z
         is_width = np.abs(np.real(span(contour, 1)) - ends.real).max() < 1e-6
-        is_repeated = feature.layer == Layer.BORE and _keyed(blank) and abs(ends.real.sum()) < 1e-6
+        is_repeated = feature.layer == Layer.BORE and keyway_in(blank.bore) and abs(ends.real.sum()) < 1e-6
         return [Size(ends[0], ends[1], 1, "Ø" * bool(feature.circle), feature.layer)] * bool(
             is_width and not is_repeated
         )

@@ -44,7 +44,7 @@ def lay_out(title: str, body: Body, brief: Brief, units: Units, tolerance: float
     import shapely
 
     assert isinstance(body, Plate | Barrel)
-    blank = body.blank if isinstance(body, Barrel) else body
+    blank = body.blank
     cut, chains = cut_of(blank), blank.plan
     regions = [rings(each) for each in shapely.get_parts(section_of(body, cut, tolerance)) if each.area > 1e-9]
     above, below = list(plan_sizes(blank)), list(section_sizes(body, cut))
@@ -85,9 +85,7 @@ def _dimension(sheet: Sheet, sizes: Sequence[Size], brief: Brief, origin: comple
     """The shortest nearest. Level ones are stacked `up` or down from the `base`, and upright ones to its right."""
     for way, outwards in ((1, 1j * up), (1j, 1)):
         for at, size in enumerate(sorted((x for x in sizes if x.way == way), key=lambda each: each.value)):
-            number = f"{size.value / MILLIMETRES[sheet.units]:.{3 if sheet.units == 'mm' else 4}f}".rstrip("0").rstrip(
-                "."
-            )
+            number = f"{size.value / MILLIMETRES[sheet.units]:.{sheet.decimals}f}".rstrip("0").rstrip(".")
             first, last = (complex(origin + sheet.scale * point) for point in size[:2])
             text = size.prefix + (size.fit_in(brief) or "<>")
             sheet.dimensions.append(Dimension(first, last, way, complex(base) + outwards * _STEP * at, number, text))

@@ -31,7 +31,7 @@ def sheet_text(sheet: Sheet, chains: Sequence[Chain]) -> str:
 
     def fill(document: Any) -> Points:
         space = document.modelspace()
-        _set_up(document, size, 3 if sheet.units == "mm" else 4)
+        _set_up(document, size, sheet.decimals)
         add_chains(document, chains, sheet.units)
         for layer in {chain.layer for chain in chains}:
             own = document.layers.get(layer).dxf

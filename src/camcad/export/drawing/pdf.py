@@ -8,8 +8,9 @@ import numpy as np
 
 from camcad.export.drawing.sheet import EM, PAPER, Label, Sheet, Stroke, arrow, font_runs
 from camcad.geometry.contour import chord_nodes
-from camcad.geometry.coordinates import points_of, xy_rows
+from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.jet import Points
+from camcad.geometry.regions import lines_in
 
 POINT = 25.4 / 72  # mm
 _INK = (0.0, 0.0, 0.2)
@@ -86,4 +87,4 @@ def _hatching(rings: list[Points]) -> list[Points]:
     region = shapely.make_valid(shapely.Polygon(xy_rows(rings[0]), [xy_rows(each) for each in rings[1:]]))
     starts = np.arange(-PAPER.imag, PAPER.real, _HATCH * np.sqrt(2))
     lines = shapely.multilinestrings([[(x, 0), (x + PAPER.imag, PAPER.imag)] for x in starts])
-    return [points for each in shapely.get_parts(lines.intersection(region)) if len(points := points_of(each)) > 1]
+    return lines_in(lines.intersection(region))

@@ -154,3 +154,8 @@ class Sheet:
     hatched: list[list[Points]] = field(default_factory=list)  # regions, each by its rings
     labels: list[Label] = field(default_factory=list)
     dimensions: list[Dimension] = field(default_factory=list)
+
+    @property
+    def decimals(self) -> int:
+        """Of a dimension."""
+        return 3 if self.units == "mm" else 4

@@ -136,7 +136,7 @@ def _steps(source: Source, design: Design, phase: float) -> Iterator[Design]:
             job, job.cam, sized, phase
         )
         design = design.but(panels={**design.whole.panels, "Over the speeds": plots})
-        design = _with_cam(design, job, replace(cam, phase=phase))
+        design = _with_cam(design, job, cam)
         design = design.but(construction=construction if job.construction else ()).noting(notes)
     elif job.polygon:
         outline, notes = shaft.cut_profile(job.polygon, "polygon", job.thickness, gauge)

@@ -64,7 +64,7 @@ def run_follower(
         if role and not (role == "conjugate" and cam.conjugate):
             raise JobError(f"the {role} has no follower to run. Leave the part out.")
         drive = cam.conjugate if role and cam.conjugate else cam.drive
-        contour = wanted = _flank(plate, drive.mount)
+        contour = wanted = cam.flank_of(plate)
         if plate.groove:
             warnings.append("The roller was run on the groove's inner flank; half the clearance shows as error.")
         axis = complex(*off_centre) * unit
@@ -88,12 +88,6 @@ def run_follower(
             **_errors(replace(cam, motion=motion_of(drive.cycle.stretches)), contour, mount),
             "warnings": warnings,
         }
-
-
-def _flank(plate: Plate, mount: Mount) -> Contour:
-    if plate.bore and mount.side < 0:
-        return plate.bore
-    return plate.groove.inner if plate.groove else plate.outline
 
 
 def _with_roller(mount: Mount, radius: float) -> Mount:

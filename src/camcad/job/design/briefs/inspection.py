@@ -1,15 +1,12 @@
 """The sizes that a made part is inspected by. All are those of the part as it is drawn."""
 
-import cmath
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from camcad.bodies.feature import Layer
 from camcad.figures import text
-from camcad.geometry.primitives import Arc
 from camcad.job.design.result import Design
-from camcad.job.schema.job import Job
+from camcad.profiles.round import keyway_in
 
 Sizes = Iterator[tuple[str, str]]
 
@@ -23,7 +20,7 @@ def profile_sizes(profiles: Mapping[Layer, Mapping[str, Any]]) -> Sizes:
                     yield (place + name).capitalize().replace("pre_", "pre-").replace("_", " "), text(size)
 
 
-def cam_sizes(job: Job, design: Design, role: str) -> Sizes:
+def cam_sizes(design: Design, role: str) -> Sizes:
     def between(low: float, high: float) -> str:
         return f"{text(design.whole.gauge(low))} to {text(design.whole.gauge(high))}"
 
@@ -33,17 +30,16 @@ def cam_sizes(job: Job, design: Design, role: str) -> Sizes:
             yield name, f"{between(*track.heights)} from the lower end"
         if barrel.kind == "rib":
             yield "Least width of the rib", text(design.whole.gauge(barrel.rib_width))
-    elif job.cam and not job.cam.length and role != "mate" and (plate := design.plates.get(role)):
-        flanks = {"Radius": plate.bore if job.cam.type == "internal" and plate.bore else plate.outline}
+    elif design.cam and not design.cam.travel.run and role != "mate" and (plate := design.plates.get(role)):
+        flanks = {"Radius": design.cam.flank_of(plate)}
         if plate.groove:
             flanks = {"Inner flank's radius": plate.groove.inner, "Outer flank's radius": plate.groove.outer}
         yield from ((name, between(flank.min_radius, flank.max_radius)) for name, flank in flanks.items())
 
 
-def keyway_sizes(job: Job, design: Design, role: str) -> Sizes:
+def keyway_sizes(design: Design, role: str) -> Sizes:
     plate = design.barrel.blank if design.barrel else design.plates.get(role)
-    if job.bore and job.bore.keyway and role != "hub" and plate and plate.bore:
-        radius = max((each for each in plate.bore.pieces if isinstance(each, Arc)), key=lambda x: x.radius).radius
-        way = cmath.rect(1, math.radians(job.bore.angle))
-        floor = plate.bore.greatest(lambda frame: (frame.point / way).real).value
-        yield "Over bore and keyway", text(design.whole.gauge(radius + floor))
+    if keyed := plate and keyway_in(plate.bore):
+        floor, radius = keyed
+        size = round(radius + abs(floor.first + floor.last) / 2, 9)  # the middle of a fit often lies on a rounding tie
+        yield "Over bore and keyway", text(design.whole.gauge(size))

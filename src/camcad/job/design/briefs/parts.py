@@ -68,7 +68,7 @@ def _brief(source: Source, design: Design, role: str, figures: Figures) -> Brief
         rows.append(
             ("Fit in the hub", f"{fit['kind'].capitalize()} fit, with a clearance of {clearance} {when}".strip())
         )
-    sizes = [*profile_sizes(profiles), *cam_sizes(job, design, role), *keyway_sizes(job, design, role)]
+    sizes = [*profile_sizes(profiles), *cam_sizes(design, role), *keyway_sizes(design, role)]
     fits = [fit for layer, profile in profiles.items() for fit in _fits(layer, profile, gauge)]
     return brief._replace(rows=rows, sizes=sizes, fits=fits, limits=[*brief.limits, *_strength(job, figures)])
 

@@ -172,7 +172,7 @@ def made_cam(job: Job, table: CamTable, sized: SizedCam, phase: float) -> MadeCa
         pitch = drive.pitch_pieces if turn == 1 else tuple(piece.moved(turn) for piece in drive.pitch_pieces)
         construction = (Chain("PITCH", pitch, closed=drive.cycle.repeats),)
     conjugate = conjugate.moved(turn) if conjugate and turn != 1 else conjugate
-    return MadeCam(cam, shape.turned(turn), conjugate, construction, notes, plots)
+    return MadeCam(replace(cam, phase=phase), shape.turned(turn), conjugate, construction, notes, plots)
 
 
 def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tuple[CamDesign, Notes, list[Plot]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from camcad.bodies.plate import Plate
 from camcad.cams.drive import Drive
 from camcad.cams.dynamics.loads import Flank
 from camcad.cams.linear import LinearMount
@@ -70,6 +71,12 @@ class CamDesign:
     @property
     def tool_travel(self) -> Travel:
         return Travel(self.gauge, self.tool.is_angular, self.travel.run)
+
+    def flank_of(self, plate: Plate) -> Contour:
+        """Of a disc or a ring: the one that pushes the follower."""
+        if plate.bore and self.drive.mount.side < 0:
+            return plate.bore
+        return plate.groove.inner if plate.groove else plate.outline
 
     def facing(self, *, is_conjugate: bool) -> complex:
         """The second of two sliding followers is described as seen after a half turn."""

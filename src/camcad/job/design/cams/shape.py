@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from camcad.bodies.clearances import LEAST_LAND
 from camcad.bodies.plate import Groove
 from camcad.bodies.slot import Slot
 from camcad.bodies.track import Track
@@ -14,12 +15,10 @@ from camcad.cams.positive import groove_of
 from camcad.cams.sizing import Limits
 from camcad.errors import DesignError
 from camcad.geometry.contour import Contour, greatest
-from camcad.geometry.primitives import Line
+from camcad.geometry.primitives import sides_of_box
 from camcad.job.design.cams.barrel import tracks_of
 from camcad.job.schema.cam import CamTable
 from camcad.units import angle_text, at_least, length_text
-
-_LEAST_LAND = 0.01  # mm
 
 
 class CamShape(NamedTuple):
@@ -81,12 +80,11 @@ def _bar(table: CamTable, drive: Drive, limits: Limits) -> CamShape:
     lowest = -greatest(slot.lower, lambda frame: -frame.point.imag).value
     highest = greatest(slot.upper, lambda frame: frame.point.imag).value
     top = table.outer_height or round(highest + lowest, 6)
-    if top < highest + _LEAST_LAND:
+    if top < highest + LEAST_LAND:
         raise DesignError(
-            f"the groove breaks through the plate's edge. Use an outer_height above {at_least(highest + _LEAST_LAND)}."
+            f"the groove breaks through the plate's edge. Use an outer_height above {at_least(highest + LEAST_LAND)}."
         )
-    corners = [0j, length + 0j, complex(length, top), 1j * top]
-    return CamShape(Contour(tuple(map(Line, corners, [*corners[1:], 0j]))), slot=slot)
+    return CamShape(Contour(sides_of_box(complex(length, top))), slot=slot)
 
 
 def _require_land(drive: Drive, clearance: float) -> None:
@@ -97,8 +95,8 @@ def _require_land(drive: Drive, clearance: float) -> None:
         point, tangent = piece.ends.point[end], piece.ends.tangent[end]
         if (level := point.imag + clearance - (mount.radius + clearance) / abs(tangent.real)) < lowest:
             lowest, at = float(level), drive.cycle.stretches[-1].end * (not end)
-    if lowest - clearance < _LEAST_LAND:
-        least = mount.base_radius - lowest + clearance + 2 * _LEAST_LAND
+    if lowest - clearance < LEAST_LAND:
+        least = mount.base_radius - lowest + clearance + 2 * LEAST_LAND
         raise DesignError(
             f"at {angle_text(at)} ({drive.cycle.place(at)}) the flank cuts through the plate's lower edge. "
             f"Use a height above {at_least(least)}.",
