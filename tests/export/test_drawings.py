@@ -14,6 +14,7 @@ from examples import CAM, P3G, SAMPLES, cam_job, tool
 from ezdxf import bbox
 from independent import contact_gap, cycloidal, dxf_points
 from pdfminer.high_level import extract_text
+from roller import STEEP, position
 
 import camcad
 from camcad.deliver.drawing.subject import Drawn
@@ -226,3 +227,20 @@ def test_the_section_follows_a_flank_that_bends_sharply_at_its_floor(tmp_path):
     cam["motion"] = [{"law": law, "span": span, "to": to} for law, span, to in laws]
     files = camcad.build({"thickness": 40, "cam": cam}, tmp_path, formats="drawing")["files"]
     assert max(file["deviation"] for file in files) < 0.001
+
+
+def test_a_drop_is_stated_at_its_phase(job):
+    member = f"[[camshaft.cams]]\njob = '{SAMPLES / 'snail-cam.toml'}'\n"
+    shaft = job(f"{member}phase = 100\nz = 0\n{member}z = 20")
+    assert dict(sheets(shaft)[0].whole.briefs()["cam1"].rows)["Drop"].startswith("At 100°.")
+
+
+def test_the_roller_touches_a_barrel_s_section_by_brute_force(tmp_path):
+    motion = [{"law": "cycloidal", "span": 250, "to": 40}, {"law": "cycloidal", "span": 110, "to": 0}]
+    camcad.build(STEEP | {"cam": STEEP["cam"] | {"motion": motion}}, tmp_path, formats="drawing")
+    points = np.concatenate(lines_on(tmp_path / "cam.drawing.dxf", "SECTION"))
+    points -= points.real.min() + 50 + 1j * points.imag.min()
+    flanks = points[(points.real > -49.99) & (points.real < -35.01)]  # at 180°, where it rises
+    angles = np.linspace(150, 210, 60001)[:, None]
+    away = np.hypot(flanks.real * np.sin(np.radians(angles)), flanks.imag - 20 - position(motion, angles))
+    assert len(flanks) > 6 and away.min(axis=0) == pytest.approx(10, abs=1e-5)

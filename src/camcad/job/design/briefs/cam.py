@@ -45,14 +45,15 @@ def cam_brief(table: CamTable, cam: CamDesign, figures: Mapping[str, Any], *, is
 
 
 def segment_table(table: Programmed, figures: Mapping[str, Any], phase: float = 0.0) -> list[list[str]]:
-    def start(row: Mapping[str, Any]) -> Figure:
-        return Figure(round(row["start"].value + phase, 9) % 360, "°") if phase else row["start"]
-
     rows = [
-        [_law(segment), text(start(row)), text(row["span"]), text(row["to"])]
+        [_law(segment), _later(row["start"], phase), text(row["span"]), text(row["to"])]
         for segment, row in zip(table.motion or (), figures["segments"], strict=True)
     ]
     return [["Law", "From", "Span", "End position"], *rows]
+
+
+def _later(place: Figure, phase: float) -> str:
+    return text(Figure(round(place.value + phase, 9) % 360, "°") if phase else place)
 
 
 def _law(segment: SegmentTable) -> str:
@@ -127,7 +128,8 @@ def _rows(
         error = max((each["position_error"] for each in undercuts), key=lambda each: each.value)
         yield "Trimmed", f"The follower rides on a corner, up to {text(error)} off the tables"
     for drop in figures.get("drops", ())[:3]:
-        yield "Drop", f"At {text(drop['at'])}. The follower is on the tables again from {text(drop['lands_at'])}"
+        falls, lands = (_later(drop[name], cam.phase) for name in ("at", "lands_at"))
+        yield "Drop", f"At {falls}. The follower is on the tables again from {lands}"
 
 
 def _follower(table: CamTable, cam: CamDesign, figures: Mapping[str, Any]) -> str:
