@@ -16,6 +16,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark as slow every test that opens a browser, and every build of a released sample."""
+    for item in items:
+        if "browser" in item.fixturenames or item.name.startswith("test_a_released_sample"):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture
 def job(tmp_path):
     """Saves a job's text, and returns its path."""

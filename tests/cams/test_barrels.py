@@ -54,6 +54,7 @@ def test_the_shortcuts_are_as_far_off_as_is_known():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "track", "pivoted"), [(1, "groove", False), (2, "groove", True), (3, "rib", True), (4, "face", False)]
 )

@@ -10,6 +10,8 @@ import venv
 import pytest
 from examples import ROOT, tool
 
+pytestmark = pytest.mark.slow
+
 
 def run(folder, *command):
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHONPATH", "GIT_"))}

@@ -68,6 +68,7 @@ def random_cams(draw):
     return draw(st.sampled_from(FOLLOWERS)), draw(st.integers(32, 60)), segments, draw(st.sampled_from([1, -1]))
 
 
+@pytest.mark.slow
 @settings(max_examples=16)
 @given(random_cams(), st.sampled_from(["job.dxf", "job.nurbs.dxf", "job.arcs.dxf"]))
 def test_random_cams_drive_their_followers(tmp_path_factory, cam, name):

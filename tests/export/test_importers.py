@@ -16,6 +16,8 @@ from independent import cycloidal
 
 import camcad
 
+pytestmark = pytest.mark.slow
+
 
 def cam_area():
     """Steiner's formula, for the inward offset of the roller's path."""

@@ -19,6 +19,7 @@ def milled(**mill):
     return SMALL | {"mill": SMALL["mill"] | mill}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "job", [SMALL, random_barrel(7, "groove", True), random_barrel(8, "rib", False), random_barrel(9, "face", True)]
 )

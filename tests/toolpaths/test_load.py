@@ -55,6 +55,7 @@ def test_load_engagement_air_and_time(path, most_time, tmp_path):
     assert len(re.findall("(?m)^G1 X", text)) < len(re.findall("(?m)^G[23] X", text)) / 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 7, 12, 68, 210, 604])
 def test_random_jobs(seed, tmp_path):
     job = random_job(seed)

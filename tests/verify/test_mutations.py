@@ -222,6 +222,7 @@ SPOILERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", FORMATS, ids=lambda row: row.suffix or row.name)
 def test_each_change_that_moves_material_fails(row, tmp_path):
     def verify(subject, content):
