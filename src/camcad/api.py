@@ -10,7 +10,7 @@ from camcad.errors import CamcadError, JobError
 from camcad.figures import plain
 from camcad.files import PathName, as_path
 from camcad.job.design.steps import design_of
-from camcad.job.loading import JobLike, opened
+from camcad.job.loading import JobLike, open_job
 from camcad.job.tasks import deliver_job, measure_against, summary_of
 from camcad.part import Part, measure_against_part, part_of
 
@@ -74,7 +74,7 @@ def load_part(job: JobLike, part: str = "") -> Part:
     >>> camcad.load_part({"units": "inch", "thickness": 1, "circle": {"diameter": 2}}).thickness
     25.4
     """
-    with opened(job) as source:
+    with open_job(job) as source:
         return part_of(design_of(source, machining=False).plate(part), source.job.tolerance)
 
 
@@ -104,14 +104,14 @@ def verify_file(
     >>> round(camcad.verify_file({"circle": {"diameter": 41}}, "out/disc.dxf")["deviation"], 6)
     0.5
     """
-    from camcad.deliver.looking import Looking
+    from camcad.deliver.importing import ImportOptions
 
-    looking = Looking.of(layer, units, align)
+    options = ImportOptions.of(layer, units, align)
     if isinstance(job, Part):
-        return _json(measure_against_part(job, as_path(file=file), post, part, mill, grind, looking))
+        return _json(measure_against_part(job, as_path(file=file), post, part, mill, grind, options))
     if mill is not None or grind is not None:
         raise JobError("`mill` and `grind` go with a Part. For a job, put them into the job.")
-    return _json(measure_against(job, as_path(file=file), post, part, looking))
+    return _json(measure_against(job, as_path(file=file), post, part, options))
 
 
 def simulate(
@@ -135,11 +135,11 @@ def simulate(
     >>> round(camcad.simulate("samples/feed-cam.toml", off_centre=(0.05, 0))["position_error"], 2)
     0.05
     """
-    from camcad.deliver.looking import Looking
+    from camcad.deliver.importing import ImportOptions
     from camcad.job.studies.simulate import run_follower
 
     contour: Path | None = None if file is None else as_path(file=file)
-    return _json(run_follower(job, contour, roller_radius, off_centre, part, Looking.of(layer, units, align)))
+    return _json(run_follower(job, contour, roller_radius, off_centre, part, ImportOptions.of(layer, units, align)))
 
 
 def inspect(

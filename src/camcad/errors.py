@@ -59,7 +59,7 @@ class VerificationError(CamcadError):
 
 
 @contextmanager
-def naming(place: str) -> Iterator[None]:
+def error_context(place: str) -> Iterator[None]:
     """The message of an error raised in the block starts with `place`, if that is not empty."""
     try:
         yield

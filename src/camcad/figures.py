@@ -33,15 +33,15 @@ _POWERS: dict[Kind, tuple[str, int]] = {"length": ("", 1), "area": ("²", 2), "v
 
 
 @dataclass(frozen=True)
-class Figure:
+class Quantity:
     """A number or an array in the job's units; None if it has no bound or does not exist."""
 
     value: Any
     unit: str
     is_typed: bool = False  # users type it into a job, so it is shown with all its digits
 
-    def to_type(self) -> "Figure":
-        return Figure(self.value, self.unit, True)
+    def to_type(self) -> "Quantity":
+        return Quantity(self.value, self.unit, True)
 
 
 class Grid(list[dict[str, Any]]):
@@ -49,7 +49,7 @@ class Grid(list[dict[str, Any]]):
 
 
 @dataclass(frozen=True)
-class Gauge:
+class UnitSystem:
     """Converts between a job's units and the newtons, millimetres and tonnes used inside."""
 
     units: Units
@@ -60,9 +60,9 @@ class Gauge:
         mark, power = _POWERS[kind]
         return self.units[:2] + mark, MILLIMETRES[self.units] ** power
 
-    def __call__(self, value: Any, kind: Kind = "length", per: str = "") -> Figure:
+    def __call__(self, value: Any, kind: Kind = "length", per: str = "") -> Quantity:
         name, size = self.unit(kind)
-        return Figure(None if value is None else value / size, name + per)
+        return Quantity(None if value is None else value / size, name + per)
 
 
 def head(units: Units, name: str | None = None) -> dict[str, Any]:
@@ -70,13 +70,13 @@ def head(units: Units, name: str | None = None) -> dict[str, Any]:
     return {"format": _RESULT_FORMAT, **({} if name is None else {"name": name}), "units": units}
 
 
-def degrees(radians: float | None) -> Figure:
-    return Figure(None if radians is None else math.degrees(radians), "°")
+def degrees(radians: float | None) -> Quantity:
+    return Quantity(None if radians is None else math.degrees(radians), "°")
 
 
 def plain(tree: Any) -> Any:
     """As JSON holds it."""
-    if isinstance(tree, Figure):
+    if isinstance(tree, Quantity):
         return plain(tree.value)
     if isinstance(tree, dict):
         return {name: plain(value) for name, value in tree.items()}
@@ -91,7 +91,7 @@ def plain(tree: Any) -> Any:
 
 def text(value: Any) -> str:
     """For people: with the digits that mean something, and times in minutes and seconds."""
-    if not isinstance(value, Figure):
+    if not isinstance(value, Quantity):
         return bare_text(value)
     if plain(value) in (None, []):
         return "none"
@@ -103,7 +103,7 @@ def text(value: Any) -> str:
 
 def bare_text(value: Any, unit: str = "", *, is_typed: bool = False) -> str:
     """Without its unit."""
-    if isinstance(value, Figure):
+    if isinstance(value, Quantity):
         return bare_text(plain(value), value.unit, is_typed=value.is_typed)
     if isinstance(value, list | tuple):
         return f"({', '.join(bare_text(each, unit, is_typed=is_typed) for each in value)})" if value else "none"
@@ -153,7 +153,8 @@ def grids(tree: dict[str, Any], title: str = "") -> Iterator[tuple[str, list[str
         label = f"{title}: {name}" if title else name.capitalize()
         if isinstance(value, Grid):
             header = [
-                key.replace("_", " ") + (f" ({x.unit})" if isinstance(x, Figure) else "") for key, x in value[0].items()
+                key.replace("_", " ") + (f" ({x.unit})" if isinstance(x, Quantity) else "")
+                for key, x in value[0].items()
             ]
             yield label, ["", *header], [[str(number), *map(cell, row.values())] for number, row in enumerate(value, 1)]
         elif isinstance(value, dict):

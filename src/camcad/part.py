@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from camcad.arguments import require_positive, require_type
 from camcad.bodies.plate import Plate
-from camcad.checks import require_positive, require_type
 from camcad.errors import DesignError
 from camcad.figures import plain
 from camcad.files import PathName, as_path
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import cadquery
 
     from camcad.deliver.deliverable import Deliverable
-    from camcad.deliver.looking import Looking
+    from camcad.deliver.importing import ImportOptions
 
 Keys = Mapping[str, Any]  # those of one table of a job file
 
@@ -100,11 +100,11 @@ class Part:
         ['end.dxf', 'end.mill.nc']
         """
         from camcad.deliver.delivery import deliver
-        from camcad.deliver.earlier import minding_earlier_files
+        from camcad.deliver.earlier import note_stale_outputs
         from camcad.deliver.formats import format_names
 
         folder = as_path(out=out)
-        with minding_earlier_files(folder, lambda: str(name)):
+        with note_stale_outputs(folder, lambda: str(name)):
             whole = deliver(self._deliverable(name, mill, grind), folder, format_names(formats))
         summary: dict[str, Any] = plain(whole.summary(with_files=True))
         return summary
@@ -158,8 +158,8 @@ def measure_against_part(
     role: str | None,
     mill: Keys | None,
     grind: Keys | None,
-    looking: Looking,
+    options: ImportOptions,
 ) -> dict[str, Any]:
-    from camcad.deliver.foreign import measure_foreign
+    from camcad.deliver.external import measure_external
 
-    return measure_foreign(part._deliverable("part", mill, grind), file, post, role, looking)
+    return measure_external(part._deliverable("part", mill, grind), file, post, role, options)

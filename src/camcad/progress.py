@@ -7,7 +7,7 @@ from contextvars import ContextVar
 _listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda _: None)
 
 
-def now(doing: str) -> None:
+def report_progress(doing: str) -> None:
     _listener.get()(doing)
 
 

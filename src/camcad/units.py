@@ -15,7 +15,7 @@ _run: ContextVar[float | None] = ContextVar("run", default=None)
 
 
 @contextmanager
-def speaking(units: Units, run: float | None = None) -> Iterator[None]:
+def message_units(units: Units, run: float | None = None) -> Iterator[None]:
     """Word the lengths of all messages raised inside the block in `units`.
 
     Inside, a linear cam's length is one turn. Given that `run`, cam angles are worded as places along it.

@@ -9,7 +9,7 @@ from roller import STEEP, position, random_barrel, solid_gaps
 
 import camcad
 from camcad.job.design.steps import design_of
-from camcad.job.loading import opened
+from camcad.job.loading import open_job
 
 ANGLES = np.arange(3.3, 360, 9)
 
@@ -19,7 +19,7 @@ def changed(job=STEEP, top=None, **cam):
 
 
 def body_of(job):
-    with opened(job) as source:
+    with open_job(job) as source:
         return design_of(source).barrel
 
 

@@ -11,8 +11,8 @@ from examples import CAM, P3G, SAMPLES, mill
 
 import camcad
 from camcad.cli.new import KINDS
-from camcad.figures import Figure, text
-from camcad.progress import now
+from camcad.figures import Quantity, text
+from camcad.progress import report_progress
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -152,7 +152,7 @@ def test_a_long_build_says_what_it_is_at(cli, job, monkeypatch, is_terminal):
             return is_terminal
 
     def slowly(doing):
-        now(doing)
+        report_progress(doing)
         deadline = time.monotonic() + 10
         while doing not in sys.stderr.getvalue() and time.monotonic() < deadline:
             time.sleep(0.02)
@@ -160,7 +160,7 @@ def test_a_long_build_says_what_it_is_at(cli, job, monkeypatch, is_terminal):
     monkeypatch.setattr(io, "StringIO", Stream)
     for name in ("_QUIET", "_QUIET_LOG"):
         monkeypatch.setattr(f"camcad.cli.waiting.{name}", 0)
-    monkeypatch.setattr("camcad.deliver.delivery.now", slowly)
+    monkeypatch.setattr("camcad.deliver.delivery.report_progress", slowly)
     run = cli("build", job(P3G), "--formats", "svg")
     assert "Measuring job.svg, file 1 of 1" in run.err and "Measuring" not in run.out
     assert run.err.endswith(" \r" if is_terminal else "1\n")
@@ -183,7 +183,7 @@ def test_a_long_build_says_what_it_is_at(cli, job, monkeypatch, is_terminal):
     ],
 )
 def test_figures_are_rounded_for_people(value, unit, shown):
-    assert text(Figure(value, unit)) == shown
+    assert text(Quantity(value, unit)) == shown
 
 
 def test_the_terminal_gives_times_in_minutes_and_json_in_seconds(cli, job, tmp_path):

@@ -17,11 +17,11 @@ from pdfminer.high_level import extract_text
 from roller import STEEP, position
 
 import camcad
-from camcad.deliver.drawing.subject import Drawn
+from camcad.deliver.drawing.content import DrawingSheet
 from camcad.export.drawing.pdf import pdf_bytes
 from camcad.export.drawing.sheet import Label
 from camcad.job.design.steps import design_of
-from camcad.job.loading import opened
+from camcad.job.loading import open_job
 from camcad.job.schema.job import MECHANISMS
 from camcad.verify.cad.sheets import read_pdf
 
@@ -56,8 +56,8 @@ def shown(dimension):
 
 
 def sheets(path):
-    with opened(path) as source:
-        return Drawn.of(design_of(source, machining=False).whole)
+    with open_job(path) as source:
+        return DrawingSheet.of(design_of(source, machining=False).whole)
 
 
 @pytest.mark.parametrize("path", PARTS, ids=lambda path: path.stem)

@@ -24,7 +24,7 @@ from camcad.deliver import delivery
 from camcad.deliver.formats import FORMATS, Draft
 from camcad.export.drawing.pdf import in_chords, pdf_bytes
 from camcad.job.design.steps import design_of
-from camcad.job.loading import opened
+from camcad.job.loading import open_job
 
 JOB = f"""{CAM}
 [bore]
@@ -42,7 +42,7 @@ NUMBER = r"-?\d+\.\d*(?:[eE][-+]?\d+)?"
 
 @cache
 def whole():
-    with opened(tomllib.loads(JOB)) as source:
+    with open_job(tomllib.loads(JOB)) as source:
         return design_of(source).whole
 
 
@@ -228,7 +228,7 @@ def test_each_change_that_moves_material_fails(row, tmp_path):
     def verify(subject, content):
         delivery._begin(replace(row, write=lambda _: Draft(lambda: content)), subject, tmp_path, None, "")()
 
-    for subject in row.subjects(whole()):
+    for subject in row.contents(whole()):
         good, dice, tried = row.write(subject).render(), random.Random(row.suffix), 0
         verify(subject, good)
         for _ in range(TRIES):

@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from camcad.bodies.track import Track
-from camcad.cams.drive import Drive
-from camcad.cams.motions.cycle import Stretch, rate
-from camcad.cams.mounts import DEGREE, FLAT, FollowerContact, Mount, breaks, domain, on_cam
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.cycle import SmoothSegment, rate
+from camcad.cams.mounts import DEGREE, FLAT, FollowerContact, FollowerGeometry, breaks, domain, on_cam
 from camcad.geometry.curve import Curve, Formula
 from camcad.geometry.jet import Jet, Reals
 
@@ -24,7 +24,7 @@ _CREASE = 0.02  # of the roller's radius: the least radius of a flank where it r
 
 
 @dataclass(frozen=True, kw_only=True)
-class BarrelMount(Mount):
+class BarrelMount(FollowerGeometry):
     """A positive depth is that of the flank which pushes towards +z. On a rib, the upper roller touches that one."""
 
     diameter: float
@@ -60,7 +60,7 @@ class BarrelMount(Mount):
         """From y = 0, of the roller that is further."""
         return np.asarray(np.maximum(*(np.abs(self.centre(Jet.constant(position, 0), x)[0].real) for x in (1, -1))))
 
-    def reach(self, position: Reals) -> Reals:
+    def dwell_radius(self, position: Reals) -> Reals:
         """By how much the floor could be smaller."""
         return self.floor - CORE * (self.radius + self.clearance + self.aside(position))
 
@@ -76,13 +76,13 @@ class BarrelMount(Mount):
         worst = np.abs(np.angle(rows[:, 1] / (self.outward * rows[:, 2]))).argmax(axis=0)
         return FollowerContact(*np.take_along_axis(rows, worst[None, None], axis=0)[0])
 
-    def pitch(self, stretch: Stretch, sense: float) -> Curve:
+    def pitch(self, segment: SmoothSegment, sense: float) -> Curve:
         """Unrolled halfway along the roller, which rolls there and slips on either side."""
-        position, middle = on_cam(stretch.jet, sense), self.floor + self.reach_in / 2
+        position, middle = on_cam(segment.jet, sense), self.floor + self.reach_in / 2
         return Formula(
             lambda t, order: -(self.centre(position(t, order)) + Jet.variable(t, order) * middle).conj(),
-            *domain(stretch, sense),
-            breaks=breaks(stretch, sense),
+            *domain(segment, sense),
+            breaks=breaks(segment, sense),
         )
 
     def _principal(self, centre: Jet, u: Reals, sense: float, depth: float) -> tuple[Reals, Reals]:
@@ -98,15 +98,15 @@ class BarrelMount(Mount):
         """With a row for each place along the roller."""
         return self._principal(centre, self.floor + self.reach_in * _ALONG, sense, depth)
 
-    def curvature_radius(self, stretch: Stretch, angle: Reals, sense: float) -> Reals:
+    def curvature_radius(self, segment: SmoothSegment, angle: Reals, sense: float) -> Reals:
         """The convex principal one, at the floor. A twisted flank has one everywhere."""
-        convex = self._along(self.centre(stretch.jet(angle, 2), 1), sense, 1)[0][0]
+        convex = self._along(self.centre(segment.jet(angle, 2), 1), sense, 1)[0][0]
         radius: Reals = 1 / convex.clip(1e-300) - self.radius
         return radius
 
-    def flank_radius(self, stretch: Stretch, angle: Reals, sense: float, depth: float) -> Reals:
+    def flank_radius(self, segment: SmoothSegment, angle: Reals, sense: float, depth: float) -> Reals:
         """The least along the roller. Below the roller's end, down to the floor, the flank only must not crease."""
-        centre, u = self.centre(stretch.jet(angle, 2), depth), np.full(angle.shape, self.floor)
+        centre, u = self.centre(segment.jet(angle, 2), depth), np.full(angle.shape, self.floor)
         for _ in range(4):
             across = centre[0].real - sense * depth * np.sin(np.angle(centre[1] - sense * u))
             u = np.sqrt((self.floor**2 - across**2).clip(1e-6))
@@ -117,9 +117,9 @@ class BarrelMount(Mount):
         spare = below - _CREASE * self.radius
         return np.where(along > FLAT / 2, FLAT, np.where(spare < 0, np.minimum(along, spare), along))
 
-    def contact_curvature(self, stretch: Stretch, angle: Reals, sense: float, depth: float) -> Reals:
+    def contact_curvature(self, segment: SmoothSegment, angle: Reals, sense: float, depth: float) -> Reals:
         """Across the line of contact, at its greatest. Along it the two agree, so the sum over both ways gives it."""
-        principal = np.array(self._along(self.centre(stretch.jet(angle, 2), depth), sense, depth))
+        principal = np.array(self._along(self.centre(segment.jet(angle, 2), depth), sense, depth))
         flank = (principal / (1 - self.radius * principal).clip(1e-30)).sum(axis=0)
         curvature: Reals = 1 / self.radius + flank.max(axis=0)
         return curvature
@@ -133,44 +133,44 @@ class BarrelMount(Mount):
         return 2 * (self.reach_in + CORE * (self.radius + self.clearance)), math.inf
 
 
-def track_of(drive: Drive, side: float) -> Track:
+def track_of(kinematics: CamKinematics, side: float) -> Track:
     """The flank that pushes towards +z, or with a negative `side` the other."""
-    mount, sense, cycle = drive.mount, drive.sense, drive.cycle
+    mount, sense, cycle = kinematics.mount, kinematics.sense, kinematics.cycle
     assert isinstance(mount, BarrelMount)
-    cycle = cycle.cut(seams := _seams(drive))
+    cycle = cycle.cut(seams := _seams(kinematics))
 
-    def path(stretch: Stretch) -> Curve:
-        position, lap, (start, end) = on_cam(stretch.jet, sense), math.tau * (sense > 0), domain(stretch, sense)
+    def path(segment: SmoothSegment) -> Curve:
+        position, lap, (start, end) = on_cam(segment.jet, sense), math.tau * (sense > 0), domain(segment, sense)
         return Formula(
             lambda t, order: mount.centre(position(t - lap, order), side),
             start + lap,
             end + lap,
-            breaks=tuple(knot + lap for knot in breaks(stretch, sense)),
+            breaks=tuple(knot + lap for knot in breaks(segment, sense)),
         )
 
-    stretches = cycle.stretches[:: -int(sense)]
-    paths = tuple(map(path, stretches))
+    segments = cycle.segments[:: -int(sense)]
+    paths = tuple(map(path, segments))
     starts = np.exp(1j * np.array([each.start for each in paths]))
     first, second = sorted(int(np.abs(starts - np.exp(-1j * sense * seam)).argmin()) for seam in seams)
-    rests = tuple(each.is_dwell for each in stretches)
+    rests = tuple(each.is_dwell for each in segments)
     depth = side * (mount.radius + mount.clearance)
     return Track(paths, rests, depth, mount.floor, mount.diameter / 2, (first, second))
 
 
-def _seams(drive: Drive) -> list[float]:
+def _seams(kinematics: CamKinematics) -> list[float]:
     """Two cam angles at which the follower is slowest: joints if there are such, or else where it turns back."""
-    cycle = drive.cycle
+    cycle = kinematics.cycle
 
-    def speed(stretch: Stretch, angle: Reals) -> Reals:
-        return abs(rate(1)(stretch, angle))
+    def speed(segment: SmoothSegment, angle: Reals) -> Reals:
+        return abs(rate(1)(segment, angle))
 
     slow = 1e-3 * cycle.greatest(speed, rounds=0).value + 1e-12
-    places = [each.start for each in cycle.stretches if speed(each, np.array([each.start]))[0] <= slow]
+    places = [each.start for each in cycle.segments if speed(each, np.array([each.start]))[0] <= slow]
     if len(places) < 2:
         grid = np.linspace(0, 360, 721)[:-1]
         positions = cycle.sample(rate(0), grid)
         places += np.radians(grid[[positions.argmin(), positions.argmax()]]).tolist()
-        joints = np.array([each.start for each in cycle.stretches])
+        joints = np.array([each.start for each in cycle.segments])
         places = [_snapped(place, joints) for place in places] + [math.pi] * (len(set(places)) < 2)
     apart = np.abs(np.subtract.outer(*[np.exp(1j * np.array(places))] * 2)).round(9)
     return [places[index] for index in np.unravel_index(apart.argmax(), apart.shape)]

@@ -10,15 +10,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from camcad.arguments import require_positive
 from camcad.cams import faults, undercut
-from camcad.cams.drive import Drive
 from camcad.cams.drops import stepped
 from camcad.cams.follow import follow
 from camcad.cams.followers import Follower, mounted, unsized
+from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.motion import Motion, cycle_of
 from camcad.cams.mounts import FaceMount
 from camcad.cams.sizing import Limits, auto_size
-from camcad.checks import require_positive
 from camcad.errors import DesignError, JobError
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Reals
@@ -59,7 +59,7 @@ class Cam:
         rotation: Rotation = "ccw",
         trim: bool = False,
     ) -> None:
-        self._drive = Drive(cycle_of(motion), mounted(follower, base_radius), sense_of(rotation))
+        self._drive = CamKinematics(cycle_of(motion), mounted(follower, base_radius), sense_of(rotation))
         self._trim = trim
 
     @classmethod
@@ -79,7 +79,7 @@ class Cam:
         """
         require_positive(max_pressure_angle=max_pressure_angle, min_curvature_radius=min_curvature_radius)
         limits = Limits((max_pressure_angle and math.radians(max_pressure_angle),) * 2, min_curvature_radius)
-        size = auto_size(Drive(cycle_of(motion), unsized(follower), sense_of(rotation)), limits)
+        size = auto_size(CamKinematics(cycle_of(motion), unsized(follower), sense_of(rotation)), limits)
         return cls(motion, follower, size.value, rotation=rotation)
 
     @property
@@ -113,7 +113,7 @@ class Cam:
 
     @property
     def max_pressure_angle(self) -> float:
-        return math.degrees(self._drive.cycle.greatest(self._drive.steepness).value)
+        return math.degrees(self._drive.cycle.greatest(self._drive.abs_pressure_angle).value)
 
     @property
     def face_width(self) -> float | None:
@@ -137,37 +137,37 @@ class Cam:
         return followed.position[derivative].reshape(angles.shape)
 
 
-def face_range(drive: Drive) -> tuple[Extreme, Extreme] | None:
+def face_range(kinematics: CamKinematics) -> tuple[Extreme, Extreme] | None:
     """The two ends of the contact's path along a flat face."""
-    mount = drive.mount
+    mount = kinematics.mount
     if not isinstance(mount, FaceMount):
         return None
     low, high = (
-        extreme(lambda stretch, angle: mount.along(drive.contact(stretch, angle)))
-        for extreme in (drive.cycle.least, drive.cycle.greatest)
+        extreme(lambda segment, angle: mount.along(kinematics.contact(segment, angle)))
+        for extreme in (kinematics.cycle.least, kinematics.cycle.greatest)
     )
     return low, high
 
 
 def cam_contour(
-    drive: Drive, *, trim: bool = False, limits: Limits | None = None, name: str = "the contour"
+    kinematics: CamKinematics, *, trim: bool = False, limits: Limits | None = None, name: str = "the contour"
 ) -> Contour:
     """The cam's surface. Of the `limits`, only `step_radius` shapes it; the rest sharpen the remedies."""
     limits = limits or Limits()
-    faults.check_follower(drive, limits)
-    depth = drive.mount.depth
-    if drive.cycle.drops:
-        faults.check_flank(drive, depth, replace(limits, may_trim=False), name)
-        return stepped(drive, limits.step_radius)
-    if trim and (faults.cusps(drive, depth) or faults.sharp_jumps(drive, depth)):
-        return undercut.trimmed_contour(drive)
-    return flank(drive, depth, limits, name)
+    faults.check_follower(kinematics, limits)
+    depth = kinematics.mount.depth
+    if kinematics.cycle.drops:
+        faults.check_flank(kinematics, depth, replace(limits, may_trim=False), name)
+        return stepped(kinematics, limits.step_radius)
+    if trim and (faults.cusps(kinematics, depth) or faults.sharp_jumps(kinematics, depth)):
+        return undercut.trimmed_contour(kinematics)
+    return flank(kinematics, depth, limits, name)
 
 
-def flank(drive: Drive, depth: float, limits: Limits, name: str) -> Contour:
+def flank(kinematics: CamKinematics, depth: float, limits: Limits, name: str) -> Contour:
     """The surface `depth` inside the pitch curve, or outside if negative."""
-    faults.check_flank(drive, depth, limits, name)
-    pitch = Contour(drive.pitch_pieces)
+    faults.check_flank(kinematics, depth, limits, name)
+    pitch = Contour(kinematics.pitch_pieces)
     if not depth:
         return pitch
     pieces = [piece.offset(-depth) for piece in pitch.fanned]

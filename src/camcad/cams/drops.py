@@ -5,25 +5,25 @@ import math
 
 import numpy as np
 
-from camcad.cams.drive import Drive, bridged
 from camcad.cams.follow import follow
+from camcad.cams.kinematics import CamKinematics, bridged
 from camcad.cams.motions.cycle import Jump, rate
 from camcad.errors import DesignError
 from camcad.geometry.contour import Contour
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Flags, Points, Reals
 from camcad.geometry.locate import Locator
-from camcad.geometry.primitives import segment
+from camcad.geometry.primitives import segment as line_or_arc
 from camcad.geometry.search import intervals, roots
 from camcad.units import length_text
 
 _ROLLER_SHARE = 0.9  # of its radius: a foot that it cannot touch
 
 
-def stepped(drive: Drive, foot_radius: float | None) -> Contour:
+def stepped(kinematics: CamKinematics, foot_radius: float | None) -> Contour:
     """A knife edge's step follows its travel. A roller's runs straight from the tip to where the next flank starts."""
-    pitch, depth = Contour(drive.pitch_pieces), drive.mount.radius
-    flanks, pieces = list(drive.stretch_pieces), list(pitch.pieces)
+    pitch, depth = Contour(kinematics.pitch_pieces), kinematics.mount.radius
+    flanks, pieces = list(kinematics.segment_pieces), list(pitch.pieces)
     if depth:
         fanned = pitch.fanned
         steps = [index for index, piece in enumerate(fanned) if _among(piece, pieces) and not _among(piece, flanks)]
@@ -31,7 +31,7 @@ def stepped(drive: Drive, foot_radius: float | None) -> Contour:
         flanks = [piece.offset(-depth) for index, piece in enumerate(fanned) if index not in lost]
         pieces = list(bridged(flanks))
     for step in [piece for piece in pieces if not _among(piece, flanks)]:
-        _round_foot(pieces, step, int(drive.sense), foot_radius, _ROLLER_SHARE * depth)
+        _round_foot(pieces, step, int(kinematics.sense), foot_radius, _ROLLER_SHARE * depth)
     contour = Contour(tuple(pieces))
     if contour.crosses_itself:
         raise DesignError("a drop is too shallow for the slopes beside it. Put a dwell before it, or use a knife edge.")
@@ -72,17 +72,17 @@ def _fillet(floor: Curve, step: Curve, radius: float, sense: int) -> tuple[Curve
     t, u = (t, u)[::sense]
     start, end = complex(first(t)), complex(second(u))
     sweep = -(-cmath.phase((end - centre[0]) / (start - centre[0])) % math.tau)
-    return first.trimmed(first.start, t), segment(start, end, sweep), second.trimmed(u, second.end)
+    return first.trimmed(first.start, t), line_or_arc(start, end, sweep), second.trimmed(u, second.end)
 
 
-def landing(drive: Drive, contour: Contour, drop: Jump) -> float:
+def landing(kinematics: CamKinematics, contour: Contour, drop: Jump) -> float:
     """The cam angle from which the follower is on its motion again, if the cam turns slowly."""
 
     def is_off(angles: Reals) -> Flags:
-        actual = follow(contour, drive.mount, drive.sense, angles, 0).position[0]
-        off: Flags = np.abs(actual - drive.cycle.sample(rate(0), np.degrees(angles))) > 1e-6
+        actual = follow(contour, kinematics.mount, kinematics.sense, angles, 0).position[0]
+        off: Flags = np.abs(actual - kinematics.cycle.sample(rate(0), np.degrees(angles))) > 1e-6
         return off
 
-    grid = drop.stretch.start + np.linspace(1e-5, math.pi, 361)
+    grid = drop.segment.start + np.linspace(1e-5, math.pi, 361)
     found = intervals(is_off, grid, rounds=3)
-    return (found[0][1] if found and found[0][0] == grid[0] else drop.stretch.start) % math.tau
+    return (found[0][1] if found and found[0][0] == grid[0] else drop.segment.start) % math.tau

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from camcad.cams.drive import Drive
-from camcad.cams.motions.cycle import Cycle, Jump, Stretch
-from camcad.cams.mounts import FaceMount, Mount, Swinging
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.cycle import Cycle, Jump, SmoothSegment
+from camcad.cams.mounts import FaceMount, FollowerGeometry, Swinging
 from camcad.cams.sizing import Limits, smallest
 from camcad.errors import DesignError
 from camcad.geometry.contour import Contour
@@ -18,33 +18,33 @@ from camcad.units import angle_text, at_least, length_text, rate_unit
 _UNDERCUT = -1e-7  # mm: a radius of curvature of zero is a sharp point, not yet a loop
 
 
-def cusps(drive: Drive, depth: float) -> list[tuple[float, float]]:
+def cusps(kinematics: CamKinematics, depth: float) -> list[tuple[float, float]]:
     """The ranges of cam angle over which the flank `depth` inside the pitch curve runs backwards."""
 
-    def within(stretch: Stretch) -> list[tuple[float, float]]:
+    def within(segment: SmoothSegment) -> list[tuple[float, float]]:
         def radius(angle: Reals) -> Reals:
-            return drive.flank_radius(stretch, angle, depth)
+            return kinematics.flank_radius(segment, angle, depth)
 
-        _, dips = local_maxima(lambda angle: -radius(angle), stretch.grid(), rounds=3)
-        return intervals(lambda angle: radius(angle) < _UNDERCUT, np.union1d(stretch.grid(), dips))
+        _, dips = local_maxima(lambda angle: -radius(angle), segment.grid(), rounds=3)
+        return intervals(lambda angle: radius(angle) < _UNDERCUT, np.union1d(segment.grid(), dips))
 
     merged: list[tuple[float, float]] = []
-    for start, end in (found for stretch in drive.cycle.stretches for found in within(stretch)):
+    for start, end in (found for segment in kinematics.cycle.segments for found in within(segment)):
         merged.append((merged.pop()[0] if merged and start - merged[-1][1] < 1e-9 else start, end))
-    if drive.cycle.repeats and len(merged) > 1 and merged[0][0] < 1e-9 and merged[-1][1] > math.tau - 1e-9:
+    if kinematics.cycle.repeats and len(merged) > 1 and merged[0][0] < 1e-9 and merged[-1][1] > math.tau - 1e-9:
         merged[0] = (merged.pop()[0], merged[0][1] + math.tau)
     return merged
 
 
-def larger_cam(drive: Drive, limits: Limits) -> str:
+def larger_cam(kinematics: CamKinematics, limits: Limits) -> str:
     """The start of a remedy: the size that keeps the limits."""
     if not limits.size_key:
         return "Use"
-    size = smallest(drive, limits)
+    size = smallest(kinematics, limits)
     if size is None:
         called = limits.size_key.removeprefix("conjugate_").replace("_", " ")
         return f"No {called} cures it with this follower: change its place or size, or use"
-    mount = drive.mount.resized(size.value + 0.005)
+    mount = kinematics.mount.resized(size.value + 0.005)
     if isinstance(mount, Swinging):
         arm = f"arm_angle = {math.degrees(mount.arm_angle) % 360:.3f}"
         radius = f"{limits.size_key} = {at_least(size.value)}"
@@ -56,51 +56,51 @@ def larger_cam(drive: Drive, limits: Limits) -> str:
     return f"Use {limits.size_key} ≥ {at_least(size.value)}, or"
 
 
-def check_follower(drive: Drive, limits: Limits) -> None:
+def check_follower(kinematics: CamKinematics, limits: Limits) -> None:
     """Refuse a follower that no contour can drive."""
-    cycle = drive.cycle
+    cycle = kinematics.cycle
     for drop in cycle.drops:
-        if isinstance(drive.mount, FaceMount):
-            raise DesignError(f"{drop.stretch.drop}: a flat face cannot fall off a step. Use a knife edge or a roller.")
-        if drive.mount.outward * (drop.after - drop.before) > 0:
+        if isinstance(kinematics.mount, FaceMount):
+            raise DesignError(f"{drop.segment.drop}: a flat face cannot fall off a step. Use a knife edge or a roller.")
+        if kinematics.mount.outward * (drop.after - drop.before) > 0:
             raise DesignError(
-                f"{drop.stretch.drop}: this drop leads away from the axis, so the follower would run into a wall. "
+                f"{drop.segment.drop}: this drop leads away from the axis, so the follower would run into a wall. "
                 "Use a law with a span."
             )
-    share, at = cycle.greatest(drive.overtaking, rounds=3)
+    share, at = cycle.greatest(kinematics.face_speed_ratio, rounds=3)
     if share >= 1:
         raise DesignError(
             f"at {angle_text(at)} ({cycle.place(at)}) the flat follower swings {share:.2f} times as fast as the cam "
             "turns, so no contour can touch it. Use a longer span or less swing.",
             angle=at,
         )
-    reach, at = cycle.least(drive.reach, rounds=3)
+    reach, at = cycle.least(kinematics.dwell_radius, rounds=3)
     if reach <= 0:
         raise DesignError(
             f"at {angle_text(at)} ({cycle.place(at)}) the follower reaches {length_text(abs(reach))} past the cam's "
-            f"axis. {larger_cam(drive, limits)} less travel.",
+            f"axis. {larger_cam(kinematics, limits)} less travel.",
             angle=at,
         )
-    steepest, at = cycle.greatest(drive.steepness, rounds=3)
+    steepest, at = cycle.greatest(kinematics.abs_pressure_angle, rounds=3)
     if steepest >= math.pi / 2:
         raise DesignError(
             f"at {angle_text(at)} ({cycle.place(at)}) the pressure angle passes 90°, so the follower jams. "
-            f"{larger_cam(drive, limits)} less travel.",
+            f"{larger_cam(kinematics, limits)} less travel.",
             angle=at,
         )
 
 
-def sharp_jumps(drive: Drive, depth: float) -> list[Jump]:
+def sharp_jumps(kinematics: CamKinematics, depth: float) -> list[Jump]:
     """The jumps in velocity that would need the flank to cross itself."""
 
     def untraceable(jump: Jump) -> bool:
-        position = jump.stretch.jet(np.full(2, jump.stretch.start), 0)[0]
-        contact = drive.mount.contact(Jet.of([position, np.array([jump.before, jump.after])]), drive.sense)
-        if isinstance(drive.mount, FaceMount):  # the contact has to leap backwards
-            return bool(-drive.sense * (np.diff(contact.point)[0] / contact.normal[0]).imag < 0)
-        return bool(-drive.sense * depth * np.angle(contact.normal[1] / contact.normal[0]) > 0)
+        position = jump.segment.jet(np.full(2, jump.segment.start), 0)[0]
+        contact = kinematics.mount.contact(Jet.of([position, np.array([jump.before, jump.after])]), kinematics.sense)
+        if isinstance(kinematics.mount, FaceMount):  # the contact has to leap backwards
+            return bool(-kinematics.sense * (np.diff(contact.point)[0] / contact.normal[0]).imag < 0)
+        return bool(-kinematics.sense * depth * np.angle(contact.normal[1] / contact.normal[0]) > 0)
 
-    return [jump for jump in drive.cycle.jumps if jump.order == 1 and untraceable(jump)]
+    return [jump for jump in kinematics.cycle.jumps if jump.order == 1 and untraceable(jump)]
 
 
 def jump_text(jump: Jump, is_angular: bool) -> str:
@@ -113,56 +113,56 @@ def jump_text(jump: Jump, is_angular: bool) -> str:
     return f"from {before}{per} to {after}{per}"
 
 
-def check_jumps(drive: Drive, depth: float, limits: Limits) -> None:
-    for jump in sharp_jumps(drive, depth):
+def check_jumps(kinematics: CamKinematics, depth: float, limits: Limits) -> None:
+    for jump in sharp_jumps(kinematics, depth):
         trim = " Or set trim = true, and the roller rounds that corner off." * bool(limits.may_trim and depth)
         raise DesignError(
-            f"the velocity jumps at {angle_text(jump.stretch.start)}, where {jump.stretch.place} begins, "
-            f"{jump_text(jump, drive.mount.is_angular)}. This follower cannot trace that: the contour would "
+            f"the velocity jumps at {angle_text(jump.segment.start)}, where {jump.segment.place} begins, "
+            f"{jump_text(jump, kinematics.mount.is_angular)}. This follower cannot trace that: the contour would "
             'be undercut at any size. Give one side law = "blend" and no velocities: it takes them from its '
             f"neighbours.{trim}",
-            angle=jump.stretch.start,
+            angle=jump.segment.start,
         )
 
 
-def check_flank(drive: Drive, depth: float, limits: Limits, name: str = "the contour") -> None:
+def check_flank(kinematics: CamKinematics, depth: float, limits: Limits, name: str = "the contour") -> None:
     """Refuse an undercut."""
-    check_jumps(drive, depth, limits)
-    radius, at = drive.cycle.least(lambda stretch, angle: drive.flank_radius(stretch, angle, depth), rounds=3)
+    check_jumps(kinematics, depth, limits)
+    radius, at = kinematics.cycle.least(lambda segment, angle: kinematics.flank_radius(segment, angle, depth), rounds=3)
     if radius >= _UNDERCUT:
         return
-    spans = dict.fromkeys((angle_text(start), angle_text(end)) for start, end in cusps(drive, depth) or [(at, at)])
+    spans = dict.fromkeys((angle_text(start), angle_text(end)) for start, end in cusps(kinematics, depth) or [(at, at)])
     found = [f"at {start}" if start == end else f"between {start} and {end}" for start, end in spans]
     where = ", and ".join(found[:4])
     more = f", and in {len(found) - 4} more places" if len(found) > 4 else ""
-    roller = "a smaller roller, or " if drive.mount.radius else ""
+    roller = "a smaller roller, or " if kinematics.mount.radius else ""
     raise DesignError(
-        f"{name} is undercut {where}{more} ({drive.cycle.place(at)}): its radius of curvature falls to "
-        f"{length_text(radius)}. {larger_cam(drive, limits)} {roller}a gentler motion"
+        f"{name} is undercut {where}{more} ({kinematics.cycle.place(at)}): its radius of curvature falls to "
+        f"{length_text(radius)}. {larger_cam(kinematics, limits)} {roller}a gentler motion"
         f"{', such as a longer span' * limits.has_spans}.",
         angle=at,
     )
 
 
-def check_limits(drive: Drive, limits: Limits, name: str = "the cam") -> None:
-    cycle = drive.cycle
-    for key, (part, limit) in limits.steepest(drive).items():
-        steepest, at = part.greatest(drive.steepness)
+def check_limits(kinematics: CamKinematics, limits: Limits, name: str = "the cam") -> None:
+    cycle = kinematics.cycle
+    for key, (part, limit) in limits.steepest(kinematics).items():
+        steepest, at = part.greatest(kinematics.abs_pressure_angle)
         if steepest > limit + 1e-9:
             shown = math.ceil(math.degrees(steepest) * 100) / 100  # rounded up, so that it reads as above the limit
             raise DesignError(
                 f"the pressure angle of {name} reaches {shown:.2f}° at {angle_text(at)} "
                 f"({cycle.place(at)}), above {key} = {math.degrees(limit):g}°. "
-                f"{larger_cam(drive, limits)} a longer span.",
+                f"{larger_cam(kinematics, limits)} a longer span.",
                 angle=at,
             )
-    for depth in limits.flanks(drive) if limits.min_curvature_radius else ():
-        radius, at = cycle.least(lambda stretch, angle: drive.flank_radius(stretch, angle, depth))  # noqa: B023
+    for depth in limits.flanks(kinematics) if limits.min_curvature_radius else ():
+        radius, at = cycle.least(lambda segment, angle: kinematics.flank_radius(segment, angle, depth))  # noqa: B023
         if radius < (limits.min_curvature_radius or 0) - 1e-7:
             raise DesignError(
                 f"the radius of curvature of {name} falls to {length_text(radius)} at {angle_text(at)} "
                 f"({cycle.place(at)}), below min_curvature_radius = {length_text(limits.min_curvature_radius or 0)}. "
-                f"{larger_cam(drive, limits)} a longer span.",
+                f"{larger_cam(kinematics, limits)} a longer span.",
                 angle=at,
             )
 
@@ -177,45 +177,45 @@ def motion_warnings(
     }
     jumps: dict[tuple[int, str], list[str]] = {}
     for jump in (jump for jump in cycle.jumps if jump.order and not lash(jump)):
-        text = f"{angle_text(jump.stretch.start)} {jump_text(jump, is_angular)}"
-        jumps.setdefault((jump.order, jump.stretch.place), []).append(text)
+        text = f"{angle_text(jump.segment.start)} {jump_text(jump, is_angular)}"
+        jumps.setdefault((jump.order, jump.segment.place), []).append(text)
     warnings = [
         f"The {effects[order].format(', '.join(at[:4]) + ', …' * (len(at) > 4) + f' ({place})')}."
         for (order, place), at in jumps.items()
     ]
     if warnings and may_blend:
         warnings[-1] += ' A segment with law = "blend" meets its neighbours without a jump.'
-    rough = dict.fromkeys(stretch.place for stretch in cycle.stretches if not stretch.bounded_jerk)
+    rough = dict.fromkeys(segment.place for segment in cycle.segments if not segment.bounded_jerk)
     return warnings + [
         f"The jerk is unbounded at an end of {place}: an exponent lies between 1 and 2." for place in rough
     ]
 
 
-def customary_steepness(mount: Mount, rpm: float | None) -> float | None:
+def customary_pressure_angle(mount: FollowerGeometry, rpm: float | None) -> float | None:
     """The usual limit on the pressure angle, in degrees. Bäsel, section 3.6.5, gives it for pivoted rollers."""
     if isinstance(mount, FaceMount):
         return None
     return 45.0 if mount.is_angular and (rpm or 0) <= 30 else 30.0
 
 
-def speed_warnings(drive: Drive, rpm: float | None, limits: Limits) -> list[str]:
+def speed_warnings(kinematics: CamKinematics, rpm: float | None, limits: Limits) -> list[str]:
     """A return with a limit of its own is left to that."""
-    (rise, back), usual = limits.pressure_angles, customary_steepness(drive.mount, rpm)
-    part = drive.cycle.strokes[drive.mount.outward] if back and back != rise else drive.cycle
-    steepest, at = (part if part.stretches else drive.cycle).greatest(drive.steepness, rounds=3)
+    (rise, back), usual = limits.pressure_angles, customary_pressure_angle(kinematics.mount, rpm)
+    part = kinematics.cycle.strokes[kinematics.mount.outward] if back and back != rise else kinematics.cycle
+    steepest, at = (part if part.segments else kinematics.cycle).greatest(kinematics.abs_pressure_angle, rounds=3)
     if usual is None or (degrees := math.degrees(steepest)) <= usual + 1e-6:
         return []
-    if not drive.mount.is_angular:
+    if not kinematics.mount.is_angular:
         return [
             f"The pressure angle reaches {degrees:.1f}° at {angle_text(at)}; above 30° a sliding follower may bind."
         ]
-    angle = math.degrees(float(drive.cycle.sample(drive.transmission_angle, math.degrees(at))))
+    angle = math.degrees(float(kinematics.cycle.sample(kinematics.transmission_angle, math.degrees(at))))
     band = "60° to 120° is advised above 30 rpm" if usual == 30 else "45° to 135° is advised even up to 30 rpm"
     return [f"The transmission angle reaches {angle:.1f}° at {angle_text(at)}; {band}."]
 
 
-def shape_warnings(drive: Drive, contour: Contour) -> list[str]:
-    warnings, mount = [], drive.mount
+def shape_warnings(kinematics: CamKinematics, contour: Contour) -> list[str]:
+    warnings, mount = [], kinematics.mount
     radius = (contour.min_convex_radius if mount.side > 0 else contour.min_concave_radius) or math.inf
     if not contour.corners and radius < contour.max_radius / 200:
         warnings.append(

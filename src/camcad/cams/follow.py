@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.cams.mounts import Mount
+from camcad.cams.mounts import FollowerGeometry
 from camcad.errors import DesignError
 from camcad.geometry.contour import Contour
 from camcad.geometry.curve import Curve
@@ -26,7 +26,7 @@ class Followed(NamedTuple):
     point: Points  # of contact, on the cam
 
 
-def follow(contour: Contour, mount: Mount, sense: float, angles: Reals, order: int = 2) -> Followed:
+def follow(contour: Contour, mount: FollowerGeometry, sense: float, angles: Reals, order: int = 2) -> Followed:
     """The follower's motion at the given cam angles, in radians."""
     terms, points, is_found = _resting(contour, mount, sense, angles, order)
     if not is_found.all():  # a spline from a file may have slight kinks within it, which no parameter touches
@@ -42,7 +42,9 @@ def follow(contour: Contour, mount: Mount, sense: float, angles: Reals, order: i
     return Followed(Jet(terms), points)
 
 
-def _resting(contour: Contour, mount: Mount, sense: float, angles: Reals, order: int) -> tuple[Reals, Points, Flags]:
+def _resting(
+    contour: Contour, mount: FollowerGeometry, sense: float, angles: Reals, order: int
+) -> tuple[Reals, Points, Flags]:
     height = np.full(len(angles), -np.inf)
     terms, points = np.zeros((order + 1, len(angles))), np.zeros(len(angles), complex)
     for curve in contour.fanned:
@@ -61,11 +63,11 @@ def _resting(contour: Contour, mount: Mount, sense: float, angles: Reals, order:
     return terms, points, np.isfinite(height)
 
 
-def _touch(curve: Curve, mount: Mount, t: Reals, order: int) -> tuple[Jet, Jet]:
+def _touch(curve: Curve, mount: FollowerGeometry, t: Reals, order: int) -> tuple[Jet, Jet]:
     return mount.touch(curve.jet(t, order), -1j * curve.tangent_jet(t, order))
 
 
-def _touches(curve: Curve, mount: Mount, wanted: Reals) -> tuple[Indices, Reals]:
+def _touches(curve: Curve, mount: FollowerGeometry, wanted: Reals) -> tuple[Indices, Reals]:
     """Every pair of an index into `wanted`, a clockwise turn of the cam, and a parameter touched at that turn."""
     grid = curve.grid(192)
     turns = -_touch(curve, mount, grid, 0)[0][0]

@@ -4,8 +4,8 @@ import cmath
 import math
 from dataclasses import dataclass
 
-from camcad.cams.mounts import Mount, SlidingFace, SlidingPoint, SwingingFace, SwingingPoint
-from camcad.checks import require_finite
+from camcad.arguments import require_finite
+from camcad.cams.mounts import FollowerGeometry, SlidingFace, SlidingPoint, SwingingFace, SwingingPoint
 from camcad.errors import DesignError, JobError
 from camcad.units import length_text
 
@@ -96,8 +96,11 @@ def as_complex(point: Place) -> complex:
     return complex(*point) if isinstance(point, tuple | list) else complex(point)
 
 
-def unsized(follower: Follower, outward: float = 1.0, side: float = 1.0) -> Mount:
-    """The follower at its own arm angle; without one, on any base circle. `outward` and `side` are as for a Mount."""
+def unsized(follower: Follower, outward: float = 1.0, side: float = 1.0) -> FollowerGeometry:
+    """Place the follower at its own arm angle, or without one on any base circle.
+
+    `outward` and `side` are as for a FollowerGeometry.
+    """
     if not isinstance(follower, Follower):
         raise JobError(f"{follower!r} is no follower. Pass one such as FlatFollower() or RollerFollower(radius=10).")
     require_finite(**{key: as_complex(value) if key == "pivot" else value for key, value in vars(follower).items()})
@@ -123,7 +126,7 @@ def unsized(follower: Follower, outward: float = 1.0, side: float = 1.0) -> Moun
     return SwingingFace(pivot, across * math.copysign(1, (pivot / across).real), follower.face_offset)
 
 
-def mounted(follower: Follower, base_radius: float | None, outward: float = 1.0, side: float = 1.0) -> Mount:
+def mounted(follower: Follower, base_radius: float | None, outward: float = 1.0, side: float = 1.0) -> FollowerGeometry:
     mount = unsized(follower, outward, side)
     if getattr(follower, "arm_angle", None) is None:
         if base_radius is None:

@@ -12,11 +12,11 @@ from typing import Literal
 
 import numpy as np
 
+from camcad.arguments import require_finite
 from camcad.cams.cam import Rotation, sense_of
 from camcad.cams.followers import PivotedRollerFollower
 from camcad.cams.motions.motion import Motion, cycle_of
 from camcad.cams.mounts import DEGREE
-from camcad.checks import require_finite
 from camcad.errors import JobError
 from camcad.geometry.coordinates import points_of, xy_rows
 from camcad.geometry.jet import Points, Reals
@@ -65,8 +65,8 @@ def hodograph(
         raise JobError("the hodograph needs an arm of positive length, and a transmission angle between 0° and 90°.")
     require_finite(arm_angle=arm_angle, radius=radius)
     cycle, sense, least = cycle_of(motion), sense_of(rotation), math.radians(transmission_angle)
-    grids = [(stretch, stretch.grid()) for stretch in cycle.stretches]
-    jets = [stretch.jet(split(grid, np.full(len(grid) - 1, 8)), 1).terms for stretch, grid in grids]
+    grids = [(segment, segment.grid()) for segment in cycle.segments]
+    jets = [segment.jet(split(grid, np.full(len(grid) - 1, 8)), 1).terms for segment, grid in grids]
     swing, rate = np.concatenate(jets, axis=1) * DEGREE
     along = np.exp(1j * (swing + math.radians(arm_angle)))
     tips = np.tile(arm * (1 - sense * rate) * along, 2)

@@ -12,9 +12,9 @@ import numpy as np
 
 from camcad.bodies.slot import Slot
 from camcad.cams import faults
-from camcad.cams.drive import Drive
-from camcad.cams.motions.cycle import Stretch, rate
-from camcad.cams.mounts import FollowerContact, Mount, breaks, domain, on_cam
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.cycle import SmoothSegment, rate
+from camcad.cams.mounts import FollowerContact, FollowerGeometry, breaks, domain, on_cam
 from camcad.cams.sizing import Limits
 from camcad.geometry.contour import GAP, Contour, offsets
 from camcad.geometry.curve import Curve, Formula, backwards
@@ -24,7 +24,7 @@ from camcad.geometry.search import intervals
 
 
 @dataclass(frozen=True)
-class LinearMount(Mount):
+class LinearMount(FollowerGeometry):
     """The follower travels along y. Its drive has the sense +1, so that the pitch curve runs from x = length to 0."""
 
     length: float
@@ -32,7 +32,7 @@ class LinearMount(Mount):
     radius: float
     spin = 0.0
 
-    def reach(self, position: Reals) -> Reals:
+    def dwell_radius(self, position: Reals) -> Reals:
         return self.height + position
 
     def contact(self, position: Jet, sense: float) -> FollowerContact:
@@ -41,20 +41,20 @@ class LinearMount(Mount):
         centre = 1j * (self.height + self.radius + position[0])
         return FollowerContact(centre - self.radius * normal, normal, np.full(normal.shape, 1j))
 
-    def pitch(self, stretch: Stretch, sense: float) -> Curve:
-        position, level = on_cam(stretch.jet, sense), self.height + self.radius
+    def pitch(self, segment: SmoothSegment, sense: float) -> Curve:
+        position, level = on_cam(segment.jet, sense), self.height + self.radius
         return Formula(
             lambda t, order: (position(t, order) + level) * 1j - Jet.variable(t, order) * (self.length / math.tau),
-            *domain(stretch, sense),
-            breaks=breaks(stretch, sense),
+            *domain(segment, sense),
+            breaks=breaks(segment, sense),
         )
 
-    def piece(self, stretch: Stretch, sense: float) -> Curve:
-        curve = self.pitch(stretch, sense)
-        is_straight = np.abs(stretch.jet(stretch.grid(), 2)[2]).max() < 1e-11
+    def piece(self, segment: SmoothSegment, sense: float) -> Curve:
+        curve = self.pitch(segment, sense)
+        is_straight = np.abs(segment.jet(segment.grid(), 2)[2]).max() < 1e-11
         return Line(*curve.ends.point.tolist()) if is_straight else curve
 
-    def resized(self, size: float) -> Mount:
+    def resized(self, size: float) -> FollowerGeometry:
         return self
 
     @property
@@ -72,38 +72,45 @@ class Trimmed(NamedTuple):
     error: float
 
 
-def open_outline(drive: Drive, limits: Limits, *, trim: bool) -> Contour:
+def open_outline(kinematics: CamKinematics, limits: Limits, *, trim: bool) -> Contour:
     """The plate under the follower."""
     if not trim:
-        faults.check_flank(drive, drive.mount.radius, limits)
-    flank = _within(drive, _parallel(drive, drive.mount.radius, trim=trim))
+        faults.check_flank(kinematics, kinematics.mount.radius, limits)
+    flank = _within(kinematics, _parallel(kinematics, kinematics.mount.radius, trim=trim))
     right, left = _ends(flank)
     return Contour((Line(0j, right.real + 0j), Line(right.real + 0j, right), *flank, Line(left, 0j)))
 
 
-def slot_of(drive: Drive, limits: Limits, depth: float) -> Slot:
+def slot_of(kinematics: CamKinematics, limits: Limits, depth: float) -> Slot:
     """A groove that is open at both ends of the plate."""
-    half = limits.groove or drive.mount.radius
+    half = limits.groove or kinematics.mount.radius
     for side, name in ((1, "lower"), (-1, "upper")):
-        faults.check_flank(drive, side * half, limits, f"the groove's {name} flank")
-    lower, upper = (_parallel(drive, side * half, half=half) for side in (1, -1))
+        faults.check_flank(kinematics, side * half, limits, f"the groove's {name} flank")
+    lower, upper = (_parallel(kinematics, side * half, half=half) for side in (1, -1))
     (low_right, low_left), (up_right, up_left) = _ends(lower), _ends(upper)
     left, right = (
         Arc((first + last) / 2, half, cmath.phase(first - last), math.pi)
         for first, last in ((up_left, low_left), (low_right, up_right))
     )
     whole = Contour((*backwards(lower), right, *upper, left))
-    return Slot(_within(drive, lower), _within(drive, upper), whole, _parallel(drive, 0.0, half=half), 2 * half, depth)
+    return Slot(
+        _within(kinematics, lower),
+        _within(kinematics, upper),
+        whole,
+        _parallel(kinematics, 0.0, half=half),
+        2 * half,
+        depth,
+    )
 
 
-def trimmed_places(drive: Drive, outline: Contour) -> list[Trimmed]:
-    mount, found = drive.mount, []
+def trimmed_places(kinematics: CamKinematics, outline: Contour) -> list[Trimmed]:
+    mount, found = kinematics.mount, []
     assert isinstance(mount, LinearMount)
     for corner in reversed(outline.corners):
         if GAP < corner.point.real < mount.length - GAP and corner.turn > 1e-4 and mount.radius:
             normals = -1j * corner.tangent * np.exp(1j * np.linspace(corner.turn, 0, 2001))
             centres = corner.point + mount.radius * normals
-            asked = drive.cycle.sample(rate(0), angles := 360 * centres.real / mount.length)
+            asked = kinematics.cycle.sample(rate(0), angles := 360 * centres.real / mount.length)
             error = float((asked + mount.height + mount.radius - centres.imag).max())
             found.append(Trimmed(float(angles[0]), float(angles[-1]), corner.point, error))
     return found
@@ -113,9 +120,9 @@ def _ends(pieces: Sequence[Curve]) -> tuple[complex, complex]:
     return complex(pieces[0].ends.point[0]), complex(pieces[-1].ends.point[1])
 
 
-def _parallel(drive: Drive, depth: float, *, half: float = 0.0, trim: bool = False) -> tuple[Curve, ...]:
+def _parallel(kinematics: CamKinematics, depth: float, *, half: float = 0.0, trim: bool = False) -> tuple[Curve, ...]:
     """The flank at `depth`, from right to left. It runs straight on, until a roller has left the plate behind."""
-    pitch, clear = drive.stretch_pieces, 1.2 * (half or abs(depth)) + 1
+    pitch, clear = kinematics.segment_pieces, 1.2 * (half or abs(depth)) + 1
     (right, ahead), (left, behind) = (
         (complex(piece.ends.point[end]), complex(piece.ends.tangent[end]))
         for piece, end in ((pitch[0], 0), (pitch[-1], 1))
@@ -135,9 +142,9 @@ def _parallel(drive: Drive, depth: float, *, half: float = 0.0, trim: bool = Fal
     return tuple(each for each in parallels if not (isinstance(each, Arc) and each.length < 1e-9))
 
 
-def _within(drive: Drive, flank: Sequence[Curve]) -> tuple[Curve, ...]:
+def _within(kinematics: CamKinematics, flank: Sequence[Curve]) -> tuple[Curve, ...]:
     """What lies between the ends of the plate."""
-    mount = drive.mount
+    mount = kinematics.mount
     assert isinstance(mount, LinearMount)
     kept = (
         piece.trimmed(*span)

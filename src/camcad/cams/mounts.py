@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.cams.motions.cycle import Stretch
+from camcad.cams.motions.cycle import SmoothSegment
 from camcad.errors import DesignError, JobError
 from camcad.geometry.curve import Curve, Formula, Frame
 from camcad.geometry.jet import Jet, JetFunction, Points, Reals
@@ -34,7 +34,7 @@ class FollowerContact(NamedTuple):
     travel: Points  # of the follower at the contact, per unit of position
 
 
-class Mount(ABC):
+class FollowerGeometry(ABC):
     """A follower, placed. The defaults are those of a disc cam.
 
     A `depth` is how far a flank lies inside the pitch curve, or outside if negative.
@@ -51,7 +51,7 @@ class Mount(ABC):
         return self.side * self.radius
 
     @abstractmethod
-    def reach(self, position: Reals) -> Reals:
+    def dwell_radius(self, position: Reals) -> Reals:
         """The radius of a dwell that holds the follower at `position`."""
 
     @abstractmethod
@@ -59,36 +59,36 @@ class Mount(ABC):
         """From the position and velocity."""
 
     @abstractmethod
-    def pitch(self, stretch: Stretch, sense: float) -> Curve:
+    def pitch(self, segment: SmoothSegment, sense: float) -> Curve:
         """The path of the roller's centre on the cam; for a knife edge or a face, the cam's surface."""
 
-    def piece(self, stretch: Stretch, sense: float) -> Curve:
+    def piece(self, segment: SmoothSegment, sense: float) -> Curve:
         """The `pitch`, in its simplest form."""
-        curve = self.pitch(stretch, sense)
-        if stretch.is_dwell:
+        curve = self.pitch(segment, sense)
+        if segment.is_dwell:
             start = curve.ends
             radius = float((start.point[0] / start.normal[0]).real)
             return Arc(0j, radius, cmath.phase(start.normal[0]), curve.end - curve.start)
         return curve.simplified() if isinstance(curve, SupportCurve) else curve
 
-    def frame(self, stretch: Stretch, angle: Reals, sense: float) -> Frame:
-        return self.pitch(stretch, sense).frame(-sense * angle)
+    def frame(self, segment: SmoothSegment, angle: Reals, sense: float) -> Frame:
+        return self.pitch(segment, sense).frame(-sense * angle)
 
-    def curvature_radius(self, stretch: Stretch, angle: Reals, sense: float) -> Reals:
+    def curvature_radius(self, segment: SmoothSegment, angle: Reals, sense: float) -> Reals:
         """Of the cam's surface: negative where it is concave or undercut."""
-        frame = self.frame(stretch, angle, sense)
+        frame = self.frame(segment, angle, sense)
         radius: Reals = self.side * frame.speed / np.where(frame.turn == 0, 1e-300, frame.turn) - self.radius
         return radius
 
-    def flank_radius(self, stretch: Stretch, angle: Reals, sense: float, depth: float) -> Reals:
+    def flank_radius(self, segment: SmoothSegment, angle: Reals, sense: float, depth: float) -> Reals:
         """The convex radius of a flank. It is undercut below zero."""
-        frame = self.frame(stretch, angle, sense)
+        frame = self.frame(segment, angle, sense)
         turn = frame.turn * math.copysign(1, depth)
         return np.where(turn > 1e-12, frame.speed / np.maximum(turn, 1e-12) - abs(depth), FLAT).clip(None, FLAT)
 
-    def contact_curvature(self, stretch: Stretch, angle: Reals, sense: float, depth: float) -> Reals:
+    def contact_curvature(self, segment: SmoothSegment, angle: Reals, sense: float, depth: float) -> Reals:
         """The sum of the follower's curvature and the flank's."""
-        curvature = self.frame(stretch, angle, sense).curvature
+        curvature = self.frame(segment, angle, sense).curvature
         return 1 / (self.radius * (1 - depth * curvature)).clip(1e-30) if self.radius else curvature
 
     def touch(self, point: Jet, normal: Jet) -> tuple[Jet, Jet]:
@@ -96,7 +96,7 @@ class Mount(ABC):
         raise JobError("a follower can be run only on a disc cam's contour. Use `camcad verify` on this cam's files.")
 
     @abstractmethod
-    def resized(self, size: float) -> Mount:
+    def resized(self, size: float) -> FollowerGeometry:
         """The same follower on a cam of another size, which lies within `sizes`. A disc's is its base radius."""
 
     @property
@@ -111,9 +111,9 @@ class Mount(ABC):
 
     @property
     def base_radius(self) -> float:
-        return float(self.reach(np.zeros(1))[0])
+        return float(self.dwell_radius(np.zeros(1))[0])
 
-    def on(self, base_radius: float) -> Mount:
+    def on(self, base_radius: float) -> FollowerGeometry:
         low, high = self.sizes
         if high <= low:
             raise DesignError(
@@ -133,26 +133,26 @@ def on_cam(function: JetFunction, sense: float) -> JetFunction:
     return lambda t, order: function(-sense * t, order).chained(-sense)
 
 
-def domain(stretch: Stretch, sense: float) -> tuple[float, float]:
-    return (-stretch.end, -stretch.start) if sense > 0 else (stretch.start, stretch.end)
+def domain(segment: SmoothSegment, sense: float) -> tuple[float, float]:
+    return (-segment.end, -segment.start) if sense > 0 else (segment.start, segment.end)
 
 
-def breaks(stretch: Stretch, sense: float) -> tuple[float, ...]:
-    return tuple(sorted(-sense * knot for knot in stretch.knots))
+def breaks(segment: SmoothSegment, sense: float) -> tuple[float, ...]:
+    return tuple(sorted(-sense * knot for knot in segment.knots))
 
 
 def _unit(cosine: Jet, side: float) -> Jet:
     return cosine + 1j * side * (1 - cosine * cosine) ** 0.5
 
 
-class PointMount(Mount):
+class PointMount(FollowerGeometry):
     """A roller or a knife edge."""
 
     @abstractmethod
     def centre(self, position: Jet) -> Jet:
         """Of the roller, in the fixed frame."""
 
-    def reach(self, position: Reals) -> Reals:
+    def dwell_radius(self, position: Reals) -> Reals:
         reach: Reals = np.abs(self.centre(Jet.constant(position, 0))[0]) - self.depth
         return reach
 
@@ -161,16 +161,16 @@ class PointMount(Mount):
         normal = self.side * np.exp(1j * np.angle(centre[0] + 1j * sense * centre[1] * position[1]))
         return FollowerContact(centre[0] - self.radius * normal, normal, centre[1])
 
-    def pitch(self, stretch: Stretch, sense: float) -> Curve:
-        position = on_cam(stretch.jet, sense)
+    def pitch(self, segment: SmoothSegment, sense: float) -> Curve:
+        position = on_cam(segment.jet, sense)
         return Formula(
             lambda t, order: self.centre(position(t, order)) * Jet.wave(t, order),
-            *domain(stretch, sense),
-            waves=self._waves(stretch),
-            breaks=breaks(stretch, sense),
+            *domain(segment, sense),
+            waves=self._waves(segment),
+            breaks=breaks(segment, sense),
         )
 
-    def _waves(self, stretch: Stretch) -> tuple[float, ...] | None:
+    def _waves(self, segment: SmoothSegment) -> tuple[float, ...] | None:
         return None
 
 
@@ -183,15 +183,15 @@ class SlidingPoint(PointMount):
     def centre(self, position: Jet) -> Jet:
         return position * self.side + self.rest
 
-    def _waves(self, stretch: Stretch) -> tuple[float, ...] | None:
-        return stretch.waves and tuple(sorted({1 + sign * wave for wave in (0, *stretch.waves) for sign in (1, -1)}))
+    def _waves(self, segment: SmoothSegment) -> tuple[float, ...] | None:
+        return segment.waves and tuple(sorted({1 + sign * wave for wave in (0, *segment.waves) for sign in (1, -1)}))
 
     def touch(self, point: Jet, normal: Jet) -> tuple[Jet, Jet]:
         centre = point + self.depth * normal
         x = (centre.norm() - self.rest.imag**2) ** 0.5
         return ((x + 1j * self.rest.imag) / centre).angle(), (x - self.rest.real) * self.side
 
-    def resized(self, size: float) -> Mount:
+    def resized(self, size: float) -> FollowerGeometry:
         x = math.sqrt((size + self.depth) ** 2 - self.rest.imag**2)
         return replace(self, rest=complex(x, self.rest.imag))
 
@@ -226,7 +226,7 @@ class SwingingPoint(PointMount):
         arm = self._arm(centre.norm())
         return ((arm + self.pivot) / centre).angle(), (arm / self.arm).angle() / DEGREE
 
-    def resized(self, size: float) -> Mount:
+    def resized(self, size: float) -> FollowerGeometry:
         return replace(self, arm=complex(self._arm(Jet.constant((size + self.depth) ** 2, 0))[0]))
 
     @property
@@ -239,7 +239,7 @@ class SwingingPoint(PointMount):
         return cmath.phase(self.arm)
 
 
-class FaceMount(Mount):
+class FaceMount(FollowerGeometry):
     """A flat face."""
 
     radius = 0.0
@@ -253,7 +253,7 @@ class FaceMount(Mount):
 class SlidingFace(FaceMount):
     rest: float  # x of the face at position 0
 
-    def reach(self, position: Reals) -> Reals:
+    def dwell_radius(self, position: Reals) -> Reals:
         return self.rest + position
 
     def contact(self, position: Jet, sense: float) -> FollowerContact:
@@ -263,14 +263,14 @@ class SlidingFace(FaceMount):
     def along(self, contact: FollowerContact) -> Reals:
         return contact.point.imag
 
-    def pitch(self, stretch: Stretch, sense: float) -> Curve:
-        support, level = on_cam(stretch.function, sense), self.rest + stretch.level
-        return SupportCurve(support, level, *domain(stretch, sense), stretch.waves, breaks(stretch, sense))
+    def pitch(self, segment: SmoothSegment, sense: float) -> Curve:
+        support, level = on_cam(segment.function, sense), self.rest + segment.level
+        return SupportCurve(support, level, *domain(segment, sense), segment.waves, breaks(segment, sense))
 
     def touch(self, point: Jet, normal: Jet) -> tuple[Jet, Jet]:
         return -normal.angle(), (point * normal.conj()).real - self.rest
 
-    def resized(self, size: float) -> Mount:
+    def resized(self, size: float) -> FollowerGeometry:
         return SlidingFace(size)
 
     @property
@@ -291,7 +291,7 @@ class SwingingFace(FaceMount):
     def _distance(self, position: Jet) -> Jet:
         return (self._direction(position).cis() * self.pivot.conjugate()).real - self.face_offset
 
-    def reach(self, position: Reals) -> Reals:
+    def dwell_radius(self, position: Reals) -> Reals:
         return self._distance(Jet.constant(position, 0))[0]
 
     @property
@@ -307,13 +307,13 @@ class SwingingFace(FaceMount):
     def along(self, contact: FollowerContact) -> Reals:
         return self.outward * ((self.pivot - contact.point) / contact.normal).imag
 
-    def pitch(self, stretch: Stretch, sense: float) -> Curve:
-        position = on_cam(stretch.jet, sense)
+    def pitch(self, segment: SmoothSegment, sense: float) -> Curve:
+        position = on_cam(segment.jet, sense)
         return Envelope(
             lambda t, order: self._direction(position(t, order)) + Jet.variable(t, order),
             lambda t, order: self._distance(position(t, order)),
-            *domain(stretch, sense),
-            breaks(stretch, sense),
+            *domain(segment, sense),
+            breaks(segment, sense),
         )
 
     def _normal(self, distance: Jet) -> Jet:
@@ -324,7 +324,7 @@ class SwingingFace(FaceMount):
         facing = self._normal((point * normal.conj()).real)
         return (facing / normal).angle(), (facing / self.normal).angle() / DEGREE
 
-    def resized(self, size: float) -> Mount:
+    def resized(self, size: float) -> FollowerGeometry:
         return replace(self, normal=complex(self._normal(Jet.constant(size, 0))[0]))
 
     @property

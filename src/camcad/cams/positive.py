@@ -7,39 +7,41 @@ import numpy as np
 from camcad.bodies.plate import Groove
 from camcad.cams import faults
 from camcad.cams.cam import cam_contour, flank
-from camcad.cams.drive import Drive
+from camcad.cams.kinematics import CamKinematics
 from camcad.cams.mounts import SlidingPoint, SwingingFace, SwingingPoint
 from camcad.cams.sizing import Limits
 from camcad.geometry.contour import Contour
 
 
-def groove_of(drive: Drive, limits: Limits, depth: float) -> Groove:
+def groove_of(kinematics: CamKinematics, limits: Limits, depth: float) -> Groove:
     """`limits.groove` is half its width: the roller's radius and half the running clearance."""
-    faults.check_follower(drive, limits)
-    half = limits.groove or drive.mount.radius
-    inner = flank(drive, half, limits, "the groove's inner flank")
-    return Groove(inner, flank(drive, -half, limits, "the groove's outer flank"), 2 * half, depth)
+    faults.check_follower(kinematics, limits)
+    half = limits.groove or kinematics.mount.radius
+    inner = flank(kinematics, half, limits, "the groove's inner flank")
+    return Groove(inner, flank(kinematics, -half, limits, "the groove's outer flank"), 2 * half, depth)
 
 
-def conjugate_drive(drive: Drive, base_radius: float | None = None) -> Drive:
+def conjugate_kinematics(kinematics: CamKinematics, base_radius: float | None = None) -> CamKinematics:
     """The second follower, rigid with the first, on the other side of the axis.
 
     By default its cam covers the same radii. A sliding one is described as seen after a half turn, on +x.
     """
-    mount = drive.mount
+    mount = kinematics.mount
     if base_radius is None:
-        base_radius = float(mount.reach(np.array([sum(drive.cycle.travel)]))[0])
+        base_radius = float(mount.dwell_radius(np.array([sum(kinematics.cycle.travel)]))[0])
     if isinstance(mount, SwingingPoint | SwingingFace):
         mirror = mount.pivot / mount.pivot.conjugate()
         if isinstance(mount, SwingingPoint):
-            return replace(drive, mount=replace(mount, arm=mirror * mount.arm.conjugate()).on(base_radius))
-        return replace(drive, mount=replace(mount, normal=mirror * mount.normal.conjugate()).on(base_radius))
+            return replace(kinematics, mount=replace(mount, arm=mirror * mount.arm.conjugate()).on(base_radius))
+        return replace(kinematics, mount=replace(mount, normal=mirror * mount.normal.conjugate()).on(base_radius))
     if isinstance(mount, SlidingPoint):
         mount = replace(mount, rest=mount.rest.conjugate())
-    return Drive(drive.cycle.mapped(lambda stretch: stretch.scaled(-1)), mount.on(base_radius), drive.sense)
+    return CamKinematics(
+        kinematics.cycle.mapped(lambda segment: segment.scaled(-1)), mount.on(base_radius), kinematics.sense
+    )
 
 
-def conjugate_contour(conjugate: Drive, limits: Limits) -> Contour:
+def conjugate_contour(conjugate: CamKinematics, limits: Limits) -> Contour:
     """As it stands beside the first cam, at cam angle 0."""
     contour = cam_contour(conjugate, limits=limits, name="the conjugate cam")
     return contour if isinstance(conjugate.mount, SwingingPoint | SwingingFace) else contour.moved(-1)

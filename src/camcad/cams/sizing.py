@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.cams.drive import Drive
+from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
 from camcad.errors import DesignError
 from camcad.units import length_text
@@ -31,36 +31,36 @@ class Limits:
     has_spans: bool = True
     may_trim: bool = True
 
-    def flanks(self, drive: Drive) -> tuple[float, ...]:
+    def flanks(self, kinematics: CamKinematics) -> tuple[float, ...]:
         """How far each working surface lies inside the pitch curve."""
-        return (drive.mount.depth,) if self.groove is None else (self.groove, -self.groove)
+        return (kinematics.mount.depth,) if self.groove is None else (self.groove, -self.groove)
 
-    def steepest(self, drive: Drive) -> dict[str, tuple[Cycle, float]]:
+    def steepest(self, kinematics: CamKinematics) -> dict[str, tuple[Cycle, float]]:
         """Each limit on the pressure angle by its key, with the part of the turn that it holds on."""
         rise, back = self.pressure_angles
         if rise == back:
-            return {"max_pressure_angle": (drive.cycle, rise)} if rise else {}
-        strokes = (drive.cycle.strokes[sign * drive.mount.outward] for sign in (1, -1))
+            return {"max_pressure_angle": (kinematics.cycle, rise)} if rise else {}
+        strokes = (kinematics.cycle.strokes[sign * kinematics.mount.outward] for sign in (1, -1))
         found = zip(("max_pressure_angle.rise", "max_pressure_angle.return"), strokes, (rise, back), strict=True)
-        return {key: (cycle, limit) for key, cycle, limit in found if limit and cycle.stretches}
+        return {key: (cycle, limit) for key, cycle, limit in found if limit and cycle.segments}
 
-    def least_radius(self, drive: Drive, rounds: int) -> float:
+    def least_radius(self, kinematics: CamKinematics, rounds: int) -> float:
         """The least convex radius of its flanks."""
-        radii = (partial(drive.flank_radius, depth=depth) for depth in self.flanks(drive))
-        return min(drive.cycle.least(each, rounds=rounds).value for each in radii)
+        radii = (partial(kinematics.flank_radius, depth=depth) for depth in self.flanks(kinematics))
+        return min(kinematics.cycle.least(each, rounds=rounds).value for each in radii)
 
-    def margins(self, drive: Drive, rounds: int) -> dict[str, float]:
+    def margins(self, kinematics: CamKinematics, rounds: int) -> dict[str, float]:
         """How far the cam is inside each limit; negative where it is outside."""
-        cycle, radius, limits = drive.cycle, self.least_radius(drive, rounds), self.steepest(drive)
+        cycle, radius, limits = kinematics.cycle, self.least_radius(kinematics, rounds), self.steepest(kinematics)
         limits |= {} if "max_pressure_angle" in limits else {"jamming": (cycle, _JAM)}
         return {
             "min_curvature_radius" if self.min_curvature_radius else "undercut": radius
             - (self.min_curvature_radius or _UNDERCUT_MARGIN),
             **{
-                key: math.degrees(limit - part.greatest(drive.steepness, rounds=rounds).value)
+                key: math.degrees(limit - part.greatest(kinematics.abs_pressure_angle, rounds=rounds).value)
                 for key, (part, limit) in limits.items()
             },
-            "axis": float(drive.mount.reach(np.array(cycle.travel)).min()) - 10 * _PRECISION,
+            "axis": float(kinematics.mount.dwell_radius(np.array(cycle.travel)).min()) - 10 * _PRECISION,
         }
 
 
@@ -69,15 +69,15 @@ class Size(NamedTuple):
     binding: str  # the limit that a smaller cam would break
 
 
-Companions = Callable[[Drive], list[Drive]]
+Companions = Callable[[CamKinematics], list[CamKinematics]]
 """Other cams whose size follows from this one's, and which must keep the limits too."""
 
 
 def worst_margin(
-    drive: Drive, limits: Limits, companions: Companions, size: float, rounds: int = 2
+    kinematics: CamKinematics, limits: Limits, companions: Companions, size: float, rounds: int = 2
 ) -> tuple[float, str]:
     """At that size, with the limit's name."""
-    sized = drive.resized(size)
+    sized = kinematics.resized(size)
     try:
         drives = [sized, *companions(sized)]
     except DesignError:
@@ -85,16 +85,16 @@ def worst_margin(
     return min((margin, name) for each in drives for name, margin in limits.margins(each, rounds).items())
 
 
-def smallest(drive: Drive, limits: Limits, companions: Companions = lambda drive: []) -> Size | None:
+def smallest(kinematics: CamKinematics, limits: Limits, companions: Companions = lambda kinematics: []) -> Size | None:
     """The smallest size, to 0.001 mm; None if there is none.
 
     A pivoted follower works only in a window of radii, so the whole range is scanned before it is bisected.
     """
-    if drive.cycle.greatest(drive.overtaking).value >= 1:
+    if kinematics.cycle.greatest(kinematics.face_speed_ratio).value >= 1:
         return None
 
-    worst = partial(worst_margin, drive, limits, companions)
-    low, high = drive.mount.sizes
+    worst = partial(worst_margin, kinematics, limits, companions)
+    low, high = kinematics.mount.sizes
     if high <= low:
         return None
     scan = low + np.geomspace(_PRECISION, 1e5, 28) if high == math.inf else np.linspace(low, high, 50)[1:-1]
@@ -121,15 +121,15 @@ def _bisected(worst: Callable[[float], tuple[float, str]], low: float, high: flo
     return Size(float(high), binding)
 
 
-def rounded_size(drive: Drive, limits: Limits, least: float) -> float:
+def rounded_size(kinematics: CamKinematics, limits: Limits, least: float) -> float:
     """The least size in whole micrometres, for one that a drawing dimensions."""
     below = math.floor(1000 * least)
-    return (below + (worst_margin(drive, limits, lambda _: [], below / 1000)[0] < 0)) / 1000
+    return (below + (worst_margin(kinematics, limits, lambda _: [], below / 1000)[0] < 0)) / 1000
 
 
-def auto_size(drive: Drive, limits: Limits, companions: Companions = lambda drive: []) -> Size:
+def auto_size(kinematics: CamKinematics, limits: Limits, companions: Companions = lambda kinematics: []) -> Size:
     """As `smallest`, with an error where there is no useful answer."""
-    size, called = smallest(drive, limits, companions), limits.size_key.replace("_", " ")
+    size, called = smallest(kinematics, limits, companions), limits.size_key.replace("_", " ")
     if size is None:
         raise DesignError(
             f"no {called} meets max_pressure_angle and min_curvature_radius with this follower. "

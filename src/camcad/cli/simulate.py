@@ -30,10 +30,10 @@ def run(
 
     with kernel_process(file is not None and file.suffix.lower() in STEP_SUFFIXES) as kernel:
         from camcad.cli.printing import print_result
-        from camcad.deliver.looking import Looking
+        from camcad.deliver.importing import ImportOptions
         from camcad.job.studies.simulate import run_follower
 
         print_result(
-            run_follower(job, file, roller_radius, off_centre, part, Looking.of(layer, units, align), kernel),
+            run_follower(job, file, roller_radius, off_centre, part, ImportOptions.of(layer, units, align), kernel),
             as_json=as_json,
         )

@@ -24,10 +24,10 @@ def run(
 
     with kernel_process(file.suffix.lower() in STEP_SUFFIXES) as kernel:
         from camcad.cli.printing import print_result, tell
-        from camcad.deliver.looking import Looking
+        from camcad.deliver.importing import ImportOptions
         from camcad.job.tasks import measure_against
 
-        result = measure_against(job, file, post, part, Looking.of(layer, units, align), kernel)
+        result = measure_against(job, file, post, part, ImportOptions.of(layer, units, align), kernel)
     print_result(result, as_json=as_json)
     for fault in result["faults"]:
         tell(f"{file.name}: {fault}")

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from camcad.bodies.body import Body
 from camcad.errors import DesignError, JobError
-from camcad.figures import Figure, Gauge, head
+from camcad.figures import Quantity, UnitSystem, head
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Reals
 from camcad.units import Units
 
 if TYPE_CHECKING:
-    from camcad.deliver.brief import Brief
+    from camcad.deliver.datasheet import Datasheet
     from camcad.deliver.processes import Process
     from camcad.export.report import Plot, Scene
     from camcad.verify.measure import Measurement
@@ -44,16 +44,19 @@ class Workpiece:
 class MotionTable(NamedTuple):
     """Quantities by the cam's angle in degrees, the position first. `scale` makes a position millimetres."""
 
-    columns: Callable[[Reals], Mapping[str, Figure]]
+    columns: Callable[[Reals], Mapping[str, Quantity]]
     steps: int
     scale: float
-    polynomials: Callable[[], Mapping[str, Figure]] | None = None  # the position's segments, if they are wanted
+    polynomials: Callable[[], Mapping[str, Quantity]] | None = None  # the position's segments, if they are wanted
     is_timing: bool = False  # of several cams, so that no drive could follow it
-    master: tuple[str, Figure] = ("cam angle", Figure(360, "°"))  # the first column's name, and its value after a turn
+    master: tuple[str, Quantity] = (
+        "cam angle",
+        Quantity(360, "°"),
+    )  # the first column's name, and its value after a turn
 
 
 class Notes(NamedTuple):
-    """What a generator has to say. In `figures`, every number that has a unit is a Figure."""
+    """What a generator has to say. In `figures`, every number that has a unit is a Quantity."""
 
     figures: Mapping[str, Any]
     warnings: Sequence[str] = ()
@@ -70,7 +73,7 @@ class File(NamedTuple):
     measurement: Measurement
     process: Process | None = None  # of a program
 
-    def record(self, gauge: Gauge) -> dict[str, Any]:
+    def record(self, gauge: UnitSystem) -> dict[str, Any]:
         """Its entry in the summary."""
         found = self.measurement.figures(self.tolerance, gauge)
         return {"path": self.name, "format": self.format, "exact": self.exact, **found}
@@ -92,7 +95,7 @@ class Deliverable:
     inputs: tuple[Path, ...] = ()  # files that must not be overwritten
     files: tuple[File, ...] = ()
     fault: DesignError | None = None
-    briefs: Callable[[], Mapping[str, Brief]] = dict  # by role
+    briefs: Callable[[], Mapping[str, Datasheet]] = dict  # by role
     # For the report alone:
     sketch: tuple[Contour, ...] = ()  # shown if it is refused
     animate: Callable[[Scene, DesignError | None], list[Plot]] | None = None  # adds what moves to the scene
@@ -100,8 +103,8 @@ class Deliverable:
     charts: Mapping[str, Callable[[], str]] = field(default_factory=dict)  # SVG text by title
 
     @property
-    def gauge(self) -> Gauge:
-        return Gauge(self.units)
+    def gauge(self) -> UnitSystem:
+        return UnitSystem(self.units)
 
     def noting(self, notes: Notes, role: str = "") -> Deliverable:
         """With these figures and warnings too. The figures of a part with a `role` stand under it."""

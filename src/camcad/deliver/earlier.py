@@ -54,7 +54,7 @@ def earlier_files(out: Path, name: str) -> list[Path]:
 
 
 @contextmanager
-def minding_earlier_files(out: Path, name: Callable[[], str]) -> Iterator[set[Path]]:
+def note_stale_outputs(out: Path, name: Callable[[], str]) -> Iterator[set[Path]]:
     """An error says so if it leaves the files of an earlier build. Add those that are new to the set."""
     fresh: set[Path] = set()
     try:

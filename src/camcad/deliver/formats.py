@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from camcad.deliver.contents import CutOut, GrindingTable, MotionCsv, NcProgram, PlanView, PolynomialCsv, SolidModel
 from camcad.deliver.deliverable import Deliverable
-from camcad.deliver.drawing.subject import Drawn
-from camcad.deliver.subjects import CutOut, Machined, Motion, Plan, Polynomials, Revolution, Solids
+from camcad.deliver.drawing.content import DrawingSheet
 from camcad.errors import JobError, nearest_hint
 from camcad.export import dxf, geomdl_json, shell, step, stl, svg, tables
 from camcad.splines.convert import Fitted, spline_chains
@@ -31,7 +31,7 @@ class Draft(NamedTuple):
 class Format:
     name: str
     suffix: str  # empty where the subject names its file
-    subjects: Callable[[Deliverable], Sequence[Any]]  # one file for each; raises where the format does not apply
+    contents: Callable[[Deliverable], Sequence[Any]]  # one file for each; raises where the format does not apply
     write: Callable[[Any], Draft]
     read: Callable[[Path, Units], Any]  # gives what the subject measures
     use: str  # what it suits, for the report
@@ -49,21 +49,21 @@ def _drawn(fitted: Fitted, text: Callable[..., str], units: Units, *caution: str
     return Draft(partial(text, fitted.chains, units, *caution), fitted.exact)
 
 
-def _plain_dxf(plan: Plan) -> Draft:
+def _plain_dxf(plan: PlanView) -> Draft:
     fitted = spline_chains(plan.chains, tolerance=plan.tolerance, max_degree=0, fit_degree=3)
     return _drawn(fitted, dxf.dxf_text, plan.units, plan.caution)
 
 
-def _nurbs_dxf(plan: Plan) -> Draft:
+def _nurbs_dxf(plan: PlanView) -> Draft:
     fitted = spline_chains(plan.rational, tolerance=plan.tolerance, max_degree=dxf.MAX_DEGREE)
     return _drawn(fitted, dxf.dxf_text, plan.units)
 
 
-def _arcs_dxf(plan: Plan) -> Draft:
+def _arcs_dxf(plan: PlanView) -> Draft:
     return _drawn(plan.arcs, partial(dxf.dxf_text, polylines=True), plan.units)
 
 
-def _r12_dxf(plan: Plan) -> Draft:
+def _r12_dxf(plan: PlanView) -> Draft:
     return _drawn(plan.arcs, partial(dxf.dxf_text, version="R12"), plan.units)
 
 
@@ -71,38 +71,38 @@ def _read_r12(path: Path, units: Units) -> Drawing:
     return read_dxf(path, units, MILLIMETRES[units])
 
 
-def _sheet_pdf(drawn: Drawn) -> Draft:
+def _sheet_pdf(drawn: DrawingSheet) -> Draft:
     from camcad.export.drawing.pdf import in_chords, pdf_bytes
 
     return Draft(partial(pdf_bytes, in_chords(drawn.laid_out.sheet, drawn.tolerance)))
 
 
-def _sheet_dxf(drawn: Drawn) -> Draft:
+def _sheet_dxf(drawn: DrawingSheet) -> Draft:
     from camcad.export.drawing.dxf import sheet_text
 
     fitted = spline_chains(drawn.laid_out.sheet.chains, tolerance=drawn.tolerance, max_degree=0, fit_degree=3)
     return Draft(partial(sheet_text, drawn.laid_out.sheet, fitted.chains))
 
 
-def _geomdl(plan: Plan) -> Draft:
+def _geomdl(plan: PlanView) -> Draft:
     return _drawn(spline_chains(plan.rational, tolerance=plan.tolerance), geomdl_json.geomdl_text, plan.units)
 
 
-def _svg(plan: Plan) -> Draft:
-    return _drawn(plan.arcs, partial(svg.svg_text, plan.whole.name), plan.units, plan.caution)
+def _svg(plan: PlanView) -> Draft:
+    return _drawn(plan.arcs, partial(svg.svg_text, plan.deliverable.name), plan.units, plan.caution)
 
 
-def _points(plan: Plan) -> Draft:
+def _points(plan: PlanView) -> Draft:
     return Draft(partial(tables.points_text, plan.chains, plan.units, tolerance=plan.tolerance))
 
 
-def _table(table: Motion | Revolution) -> Draft:
+def _table(table: MotionCsv | GrindingTable) -> Draft:
     return Draft(partial(tables.figures_text, table.columns))
 
 
-def _step(solids: Solids) -> Draft:
+def _step(solids: SolidModel) -> Draft:
     shells = {
-        solids.whole.name + part.suffix: shell.shell_of(
+        solids.deliverable.name + part.suffix: shell.shell_of(
             part.rational() if part.rational else part.body, tolerance=solids.tolerance
         )
         for part in solids.parts
@@ -111,26 +111,28 @@ def _step(solids: Solids) -> Draft:
     return Draft(partial(step.step_text, solids.title, shells, solids.units, solids.heights), exact)
 
 
-def _stl(solids: Solids) -> Draft:
+def _stl(solids: SolidModel) -> Draft:
     return Draft(partial(stl.stl_bytes, solids.parts[0].body, solids.units, tolerance=solids.tolerance))
 
 
-def _program(machined: Machined) -> Draft:
+def _program(machined: NcProgram) -> Draft:
     return Draft(partial(machined.process.text, machined.title))
 
 
-def _report(plan: Plan) -> Draft:
+def _report(plan: PlanView) -> Draft:
     from camcad.deliver.report.view import view_of
     from camcad.export.report import report_html
 
-    return Draft(partial(report_html, view_of(plan.whole)), bool(plan.chains) and plan.arcs.exact)
+    return Draft(partial(report_html, view_of(plan.deliverable)), bool(plan.chains) and plan.arcs.exact)
 
 
 _CAD = "CAD and CAM. Opened in FreeCAD; not for OpenSCAD."
 FORMATS = (
-    Format("dxf", ".dxf", Plan.or_aids, _plain_dxf, read_dxf, f"Cubic splines, for {_CAD}"),
-    Format("dxf-nurbs", ".nurbs.dxf", Plan.of, _nurbs_dxf, read_dxf, f"NURBS, for {_CAD} LibreCAD drops its flanks."),
-    Format("dxf-arcs", ".arcs.dxf", Plan.of, _arcs_dxf, read_dxf, f"Polylines of arcs, for laser, wire, {_CAD}"),
+    Format("dxf", ".dxf", PlanView.or_aids, _plain_dxf, read_dxf, f"Cubic splines, for {_CAD}"),
+    Format(
+        "dxf-nurbs", ".nurbs.dxf", PlanView.of, _nurbs_dxf, read_dxf, f"NURBS, for {_CAD} LibreCAD drops its flanks."
+    ),
+    Format("dxf-arcs", ".arcs.dxf", PlanView.of, _arcs_dxf, read_dxf, f"Polylines of arcs, for laser, wire, {_CAD}"),
     Format(
         "dxf-r12",
         ".r12.dxf",
@@ -143,17 +145,17 @@ FORMATS = (
     Format(
         "step",
         ".step",
-        Solids.and_assembly,
+        SolidModel.and_assembly,
         _step,
         read_step,
         "The solid, for CAD and CAM. Opened in FreeCAD and CadQuery.",
         in_kernel=True,
     ),
-    Format("gcode", "", Machined.of, _program, lambda path, _: path.read_text("utf-8"), "A program. Prove it in air."),
+    Format("gcode", "", NcProgram.of, _program, lambda path, _: path.read_text("utf-8"), "A program. Prove it in air."),
     Format(
         "drawing",
         ".drawing.pdf",
-        Drawn.of,
+        DrawingSheet.of,
         _sheet_pdf,
         read_pdf,
         "The drawing, to print on A3.",
@@ -163,17 +165,17 @@ FORMATS = (
     Format(
         "drawing",
         ".drawing.dxf",
-        Drawn.of,
+        DrawingSheet.of,
         _sheet_dxf,
         read_sheet,
         "The drawing, to edit. No cutting path.",
         is_extra=True,
     ),
-    Format("nurbs", ".nurbs.json", Plan.of, _geomdl, read_geomdl, "The curves, for Python. Opened in geomdl."),
+    Format("nurbs", ".nurbs.json", PlanView.of, _geomdl, read_geomdl, "The curves, for Python. Opened in geomdl."),
     Format(
         "csv",
         ".grind.csv",
-        Revolution.of,
+        GrindingTable.of,
         _table,
         read_columns,
         "X and C over one turn, for a grinder's own cycle.",
@@ -182,17 +184,27 @@ FORMATS = (
     Format(
         "csv",
         ".motion.csv",
-        Motion.of,
+        MotionCsv.of,
         _table,
         read_columns,
         "The motion and all that varies with it, for a spreadsheet.",
     ),
-    Format("csv", ".ecam.csv", Motion.positions_of, _table, read_columns, "Positions alone, for a servo drive."),
-    Format("csv", ".ecam-poly.csv", Polynomials.of, _table, read_columns, "Polynomial segments, for a servo drive."),
-    Format("csv", ".csv", Plan.of, _points, read_points, "Points of the contours, for a measuring machine."),
-    Format("svg", ".svg", Plan.or_aids, _svg, read_svg, "A template at 1:1. Opened in Chromium, OpenSCAD and FreeCAD."),
-    Format("stl", ".stl", Solids.of, _stl, read_stl, "A mesh, for 3D printing. Opened in OpenSCAD and FreeCAD."),
-    Format("report", ".html", lambda whole: [Plan.first(whole)], _report, read_report, "", shows_the_others=True),
+    Format("csv", ".ecam.csv", MotionCsv.positions_of, _table, read_columns, "Positions alone, for a servo drive."),
+    Format("csv", ".ecam-poly.csv", PolynomialCsv.of, _table, read_columns, "Polynomial segments, for a servo drive."),
+    Format("csv", ".csv", PlanView.of, _points, read_points, "Points of the contours, for a measuring machine."),
+    Format(
+        "svg", ".svg", PlanView.or_aids, _svg, read_svg, "A template at 1:1. Opened in Chromium, OpenSCAD and FreeCAD."
+    ),
+    Format("stl", ".stl", SolidModel.of, _stl, read_stl, "A mesh, for 3D printing. Opened in OpenSCAD and FreeCAD."),
+    Format(
+        "report",
+        ".html",
+        lambda deliverable: [PlanView.first(deliverable)],
+        _report,
+        read_report,
+        "",
+        shows_the_others=True,
+    ),
 )
 NAMES = tuple(dict.fromkeys(each.asked_as for each in FORMATS))
 ALL = "all"  # that apply

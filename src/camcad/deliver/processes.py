@@ -47,7 +47,7 @@ class Process(ABC):
         """Run any program's text as the controller of `post` would. camcad's own are held to more."""
 
     @abstractmethod
-    def likeness(self, text: str) -> int:
+    def match_score(self, text: str) -> int:
         """Of a part's processes, the one with the most is taken to be that which a program is meant for."""
 
     @property
@@ -98,7 +98,7 @@ class Process(ABC):
         )
 
     @cached_property
-    def rehearsal(self) -> "Measurement":
+    def simulation(self) -> "Measurement":
         """Of the program as it would be written."""
         return self.simulate(self.text("rehearsal"), self.post, is_own=True)
 
@@ -108,7 +108,7 @@ class Mill(Process):
     name = "mill"
     layout: "Layout"
 
-    def likeness(self, text: str) -> int:
+    def match_score(self, text: str) -> int:
         return 4 if self.layout.milling.settings.axis and _count(text, "T") else 1
 
     @property
@@ -140,7 +140,7 @@ class BarrelMill(Process):
     name = "mill"
     scheme: "Scheme"
 
-    def likeness(self, text: str) -> int:
+    def match_score(self, text: str) -> int:
         return 1
 
     @cached_property
@@ -167,7 +167,7 @@ class Grind(Process):
     def label(self) -> str:
         return f"grind-{self.index}" if self.index else "grind"
 
-    def likeness(self, text: str) -> int:
+    def match_score(self, text: str) -> int:
         from camcad.toolpaths.grind.facts import wheel_text
 
         if _count(text, "C") <= 3:
@@ -206,7 +206,7 @@ class Probe(Process):
     probing: "Probing"
     log: str  # the file that the controller writes
 
-    def likeness(self, text: str) -> int:
+    def match_score(self, text: str) -> int:
         return 5 if "G38.2" in text.upper() else -1
 
     @cached_property

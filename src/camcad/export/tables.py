@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import GAP, chord_nodes
 from camcad.geometry.jet import Points
@@ -14,7 +14,7 @@ from camcad.units import MILLIMETRES, Units
 _ASCII = str.maketrans({"°": "deg", "²": "^2", "³": "^3", "·": " "})
 
 
-def figures_text(columns: Mapping[str, Figure]) -> str:
+def figures_text(columns: Mapping[str, Quantity]) -> str:
     """Each title has its unit, in ASCII, which every spreadsheet reads alike."""
     return _table_text({f"{name} [{each.unit.translate(_ASCII)}]": each.value for name, each in columns.items()})
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camcad.checks import require_finite, require_positive
+from camcad.arguments import require_finite, require_positive
 from camcad.errors import DesignError, JobError
 from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.curve import GAP as GAP

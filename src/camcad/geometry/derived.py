@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from camcad.checks import require_finite, require_positive
+from camcad.arguments import require_finite, require_positive
 from camcad.geometry.calculus import Antiderivative, cross, is_closed, signed_speed, zeros
 from camcad.geometry.curve import Curve, Formula, Frame
 from camcad.geometry.jet import Jet, JetFunction, Reals

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
-from camcad.errors import JobError, naming, nearest_hint
+from camcad.errors import JobError, error_context, nearest_hint
 from camcad.files import MEGABYTE, PathName, decoding, read_bytes, read_text
 from camcad.job.schema.job import FORMAT, Job, units_named
-from camcad.job.schema.values import LARGEST, Context, Quantity, Table, UnknownKey, shown
-from camcad.units import MILLIMETRES, speaking
+from camcad.job.schema.values import LARGEST, Context, NumberField, Table, UnknownKey, shown
+from camcad.units import MILLIMETRES, message_units
 
 JobLike = PathName | Mapping[str, Any]
 AnyTable = TypeVar("AnyTable", bound=Table)
@@ -61,16 +61,16 @@ class Source(NamedTuple):
 
 
 @contextmanager
-def opened(job: JobLike) -> Iterator[Source]:
+def open_job(job: JobLike) -> Iterator[Source]:
     """Errors raised in the block speak the job's units, and start with its file's name."""
     path = _path(job)
     text, is_guess = decoding(read_bytes(path, MAX_BYTES)) if path else ("", False)
     doubts = _encoding_doubts(text) if is_guess else ()
-    with naming(path.name if path else ""):
+    with error_context(path.name if path else ""):
         try:
             data = _parsed(text) if path else _as_toml(job)
             source = Source(_job(data, text, path.stem if path else _UNNAMED), path, data, doubts)
-            with speaking(source.job.units, source.job.cam.length if source.job.cam else None):
+            with message_units(source.job.units, source.job.cam.length if source.job.cam else None):
                 yield source
         except JobError as error:
             error.args = (" ".join([str(error), *doubts]),)
@@ -177,7 +177,7 @@ def _run(data: dict[str, Any], unit: float) -> float | None:
     if "length" not in cam:
         raise JobError('cam needs `length` with type = "linear".')
     try:
-        return float(Quantity("length", 1e-4, LARGEST).read(cam["length"], Context(unit, False)))
+        return float(NumberField("length", 1e-4, LARGEST).read(cam["length"], Context(unit, False)))
     except ValueError as error:
         raise JobError(f"cam.length {error}") from None
 

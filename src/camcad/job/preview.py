@@ -8,11 +8,11 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
-from camcad.deliver.report.view import rehearsed, view_of
+from camcad.deliver.report.view import simulated, view_of
 from camcad.errors import CamcadError, JobError
 from camcad.export.report import View, report_html
 from camcad.job.design.steps import design_of
-from camcad.job.loading import opened
+from camcad.job.loading import open_job
 
 _LOOK_EVERY = 0.025  # s
 _LONGEST_WAIT = 20  # s, before a waiting page is told to ask again
@@ -58,9 +58,9 @@ class Preview:
         """Returns whether the whole view has more to show."""
         has_more = False
         try:
-            with opened(self._path) as source:
+            with open_job(self._path) as source:
                 self._watched = self._watched | set(source.inputs)
-                design = rehearsed(design_of(source, machining=whole, lenient=True).whole)
+                design = simulated(design_of(source, machining=whole, lenient=True).whole)
                 view = view_of(design, charts=whole)
                 has_more = not design.fault and bool(source.job.is_machined or design.charts)
                 if has_more and not whole:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camcad.checks import require_finite, require_positive
+from camcad.arguments import require_finite, require_positive
 from camcad.errors import DesignError, JobError
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Flags, Points, Reals

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from camcad.checks import require_finite, require_positive
+from camcad.arguments import require_finite, require_positive
 from camcad.errors import DesignError, JobError
 from camcad.geometry.calculus import choose, compose
 from camcad.geometry.jet import Jet, Reals

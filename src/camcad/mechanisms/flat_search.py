@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from camcad.arguments import require_positive
 from camcad.charts import Axis, ColourMaps, Panel
-from camcad.checks import require_positive
 from camcad.errors import DesignError, JobError
 from camcad.geometry.jet import Flags, Points
 from camcad.mechanisms.double_flat import DoubleFlat, Joints, candidates, ranked

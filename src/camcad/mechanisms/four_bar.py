@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from camcad.checks import require_finite, require_positive
+from camcad.arguments import require_finite, require_positive
 from camcad.errors import DesignError
 from camcad.geometry.jet import Jet, Reals
 from camcad.mechanisms.linkage import Assembly, Circuit, Linkage, State, heading, require_assembly, unreachable

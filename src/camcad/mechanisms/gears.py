@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.checks import require_positive, require_type
+from camcad.arguments import require_positive, require_type
 from camcad.errors import DesignError, JobError
 from camcad.geometry.calculus import Antiderivative, cross
 from camcad.geometry.contour import GAP, Contour

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from camcad.checks import require_finite, require_positive
+from camcad.arguments import require_finite, require_positive
 from camcad.errors import DesignError, JobError
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Jet, Reals

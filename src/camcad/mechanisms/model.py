@@ -7,7 +7,7 @@ The fixed link is called "frame". Lengths are millimetres and angles degrees.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from camcad.checks import require_finite
+from camcad.arguments import require_finite
 from camcad.errors import JobError, nearest_hint
 from camcad.geometry.contour import Contour
 from camcad.geometry.curve import Curve

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Points, Reals
 
@@ -16,7 +16,7 @@ FRAMES = 180
 class Study:
     """`summary` and `plots` are in the job's units. Curves, bars and pivots are in millimetres.
 
-    In `summary`, every number that has a unit is a `Figure`.
+    In `summary`, every number that has a unit is a `Quantity`.
 
     `curves` and `construction` map a layer's name to bounded, cusp-free pieces. `inputs` holds the input angle of each
     frame in degrees; it goes back and forth where the input cannot turn fully. Each of `bars` is a polyline, with one
@@ -34,24 +34,24 @@ class Study:
     charts: dict[str, Callable[[], str]] = field(default_factory=dict)
 
 
-def length_figure(value: float | list[float], unit: float) -> Figure:
+def length_figure(value: float | list[float], unit: float) -> Quantity:
     """Millimetres in the job's unit, which is `unit` millimetres long."""
-    return Figure([each / unit for each in value] if isinstance(value, list) else value / unit, unit_name(unit))
+    return Quantity([each / unit for each in value] if isinstance(value, list) else value / unit, unit_name(unit))
 
 
-def angle_figure(degrees: float | list[float] | None) -> Figure:
-    return Figure(degrees, "°")
+def angle_figure(degrees: float | list[float] | None) -> Quantity:
+    return Quantity(degrees, "°")
 
 
-def point_figure(points: complex | list[complex] | None, unit: float) -> Figure:
+def point_figure(points: complex | list[complex] | None, unit: float) -> Quantity:
     """A point as [x, y] in the job's unit, or a list of them."""
 
     def pair(point: complex) -> list[float]:
         return [float(point.real) / unit + 0.0, float(point.imag) / unit + 0.0]
 
     if isinstance(points, list):
-        return Figure([pair(point) for point in points], unit_name(unit))
-    return Figure(None if points is None else pair(points), unit_name(unit))
+        return Quantity([pair(point) for point in points], unit_name(unit))
+    return Quantity(None if points is None else pair(points), unit_name(unit))
 
 
 def unit_name(unit: float) -> str:

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from camcad.checks import require_positive
+from camcad.arguments import require_positive
 from camcad.errors import DesignError, JobError
 from camcad.geometry.contour import Contour
 from camcad.geometry.curve import Curve, Formula

@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from camcad.checks import require_positive
+from camcad.arguments import require_positive
 from camcad.errors import DesignError, JobError
 from camcad.geometry.contour import Contour
 from camcad.geometry.primitives import Arc, Line

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from camcad.figures import Figure, Gauge
+from camcad.figures import Quantity, UnitSystem
 from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Indices, Points, Reals
@@ -120,7 +120,7 @@ class Measurement:
     lengths: dict[str, Length] = field(default_factory=dict)  # facts that are given in the job's units
     facts: dict[str, Any] = field(default_factory=dict)
     loads: tuple[Points, Reals] | None = None  # of a milling program: its way, and the load up to each point
-    traces: dict[str, Figure | Length] = field(default_factory=dict)  # over the cycle, at even steps of time
+    traces: dict[str, Quantity | Length] = field(default_factory=dict)  # over the cycle, at even steps of time
     profile: list[tuple[Points, Reals]] = field(default_factory=list)  # places, and the deviation at each
 
     def record(self, deviation: float, where: str) -> None:
@@ -129,7 +129,7 @@ class Measurement:
         elif self.deviation is None or deviation > self.deviation:
             self.deviation, self.where = max(deviation, 0.0), where
 
-    def figures(self, tolerance: float, gauge: Gauge) -> dict[str, Any]:
+    def figures(self, tolerance: float, gauge: UnitSystem) -> dict[str, Any]:
         """For a summary."""
         lengths = {name: gauge(value, per=per) for name, (value, per) in self.lengths.items()}
         return {"deviation": gauge(self.deviation), "tolerance": gauge(tolerance), **lengths, **self.facts}

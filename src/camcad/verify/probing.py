@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.jet import Points, Reals
 from camcad.shop.probing import Probing
 from camcad.verify.gcode.machine import Machine, Step
@@ -62,8 +62,8 @@ def simulate_probing(machine: Machine, probing: Probing) -> Measurement:
     )
     result.facts = {
         "touches": len(hits),
-        "widest_gap": Figure(round(math.degrees(np.diff(angles, append=angles[0] + math.tau).max()), 1), "°"),
-        "cycle_time": Figure(60 * minutes, "s"),
+        "widest_gap": Quantity(round(math.degrees(np.diff(angles, append=angles[0] + math.tau).max()), 1), "°"),
+        "cycle_time": Quantity(60 * minutes, "s"),
     }
     return result
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from camcad.cams.dynamics.train import Train
 from camcad.cams.faults import jump_text
-from camcad.cams.motions.cycle import Cycle, Stretch, rate
+from camcad.cams.motions.cycle import Cycle, SmoothSegment, rate
 from camcad.cams.motions.vibration import SHARES, moves_between, pole, residual_weights
 from camcad.errors import DesignError
 from camcad.geometry.jet import Jet, Reals
@@ -52,31 +52,31 @@ class Oscillator:
     def ratios(self, rpm: Reals) -> Reals:
         return self.natural / (rpm * math.tau / 60)
 
-    def polydyne(self, rpm: float, stretch: Stretch) -> Stretch:
-        """What makes the mass follow the stretch, damping aside."""
+    def polydyne(self, rpm: float, segment: SmoothSegment) -> SmoothSegment:
+        """What makes the mass follow the segment, damping aside."""
         inertia = self.mass * (rpm * math.tau / 60) ** 2 / self.stiffness
 
         def function(angle: Reals, order: int) -> Jet:
-            asked = stretch.function(angle, order + 2)
+            asked = segment.function(angle, order + 2)
             return asked / self.yielding + asked.derivative().derivative() * inertia
 
-        return replace(stretch, function=function, level=stretch.level / self.yielding)
+        return replace(segment, function=function, level=segment.level / self.yielding)
 
 
 def for_polydyne(asked: Cycle, is_angular: bool) -> Cycle:
     """Cut at its knots, where the cam's acceleration may jump. The cam's velocity takes on the jerk."""
-    cut = asked.cut(knot for each in asked.stretches for knot in each.knots if each.start < knot < each.end)
+    cut = asked.cut(knot for each in asked.segments for knot in each.knots if each.start < knot < each.end)
     remedy = 'Use law = "poly4567" between dwells, polynomials with their end jerks given, or a spline of order 5 or 7.'
     for jump in cut.jumps_up_to(3):
         name = ("position", "velocity", "acceleration", "jerk")[jump.order]
         raise DesignError(
-            f"polydyne needs a motion with a continuous jerk, but the {name} jumps at {angle_text(jump.stretch.start)} "
-            f"({jump.stretch.place}), {jump_text(jump, is_angular)}. {remedy}"
+            f"polydyne needs a motion with a continuous jerk, but the {name} jumps at {angle_text(jump.segment.start)} "
+            f"({jump.segment.place}), {jump_text(jump, is_angular)}. {remedy}"
         )
-    for stretch in cut.stretches:
-        if not np.abs(stretch.ends(4)[4]).max() <= 1e3 * np.abs(rate(4)(stretch, stretch.grid()[1:-1])).max(initial=0):
+    for segment in cut.segments:
+        if not np.abs(segment.ends(4)[4]).max() <= 1e3 * np.abs(rate(4)(segment, segment.grid()[1:-1])).max(initial=0):
             raise DesignError(
-                f"polydyne needs a smoother law than that of {stretch.place}. Use whole exponents from 3."
+                f"polydyne needs a smoother law than that of {segment.place}. Use whole exponents from 3."
             )
     return cut
 
@@ -134,7 +134,7 @@ class Elastic:
     def _moves(self) -> list[tuple[float, Reals]]:
         """The length and the velocities of each that ends in a dwell, and not on a seat."""
         train = self.train
-        dwells = [(each.start, each.end - each.start) for each in train.asked.stretches if each.is_dwell]
+        dwells = [(each.start, each.end - each.start) for each in train.asked.segments if each.is_dwell]
         return [
             (length, self._driven(1, np.degrees(start + length * SHARES)))
             for start, length in moves_between(dwells)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.cams.motions.cycle import Cycle, Gearing, Stretch, rate
+from camcad.cams.motions.cycle import Cycle, Gearing, SmoothSegment, rate
 from camcad.geometry.jet import Reals
 from camcad.geometry.search import roots
 
@@ -37,10 +37,12 @@ class Effort(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Train:
-    """The methods that take a stretch and cam angles are Quantities on `cycle`."""
+    """The methods that take a segment and cam angles are angle functions on `cycle`."""
 
     asked: Cycle  # the tool's motion
-    lead: Callable[[Stretch], Stretch]  # from that to where a rigid train would put the tool; polydyne changes it
+    lead: Callable[
+        [SmoothSegment], SmoothSegment
+    ]  # from that to where a rigid train would put the tool; polydyne changes it
     gearing: Gearing  # from there to the follower
     # From a position to the travel that leads the follower outwards:
     tool_scale: float
@@ -62,85 +64,85 @@ class Train:
     def cycle(self) -> Cycle:
         """Cut wherever a force sets in or the lash is taken up."""
         cuts = [force.start + part for force in self.forces for part in (0, force.length)]
-        for stretch in self.asked.stretches if self.lash else ():
-            cuts += roots(lambda angle: self.travel(stretch, angle), stretch.grid()).tolist()  # noqa: B023
+        for segment in self.asked.segments if self.lash else ():
+            cuts += roots(lambda angle: self.travel(segment, angle), segment.grid()).tolist()  # noqa: B023
         return self.asked.cut(cuts)
 
     @cached_property
     def engaged(self) -> Cycle:
         return self.cycle.where(self.is_engaged)
 
-    def is_engaged(self, stretch: Stretch) -> bool:
-        return not self.lash or bool(self.travel(stretch, stretch.middle)[0] > 1e-9)
+    def is_engaged(self, segment: SmoothSegment) -> bool:
+        return not self.lash or bool(self.travel(segment, segment.middle)[0] > 1e-9)
 
-    def is_in_lash(self, stretch: Stretch) -> bool:
+    def is_in_lash(self, segment: SmoothSegment) -> bool:
         """At its start."""
-        return bool(self.lash and self.travel(stretch, np.array([stretch.start]))[0] < 1e-9)
+        return bool(self.lash and self.travel(segment, np.array([segment.start]))[0] < 1e-9)
 
     @property
     def has_impact(self) -> bool:
         return any(
-            jump.order == 0 or (jump.order == 1 and not self.is_in_lash(jump.stretch)) for jump in self.asked.jumps
+            jump.order == 0 or (jump.order == 1 and not self.is_in_lash(jump.segment)) for jump in self.asked.jumps
         )
 
     @property
-    def seatings(self) -> list[tuple[Stretch, Reals]]:
-        """Where the lash is taken up or given back: the engaged stretch, and the angle."""
-        every = self.cycle.stretches
+    def seatings(self) -> list[tuple[SmoothSegment, Reals]]:
+        """Where the lash is taken up or given back: the engaged segment, and the angle."""
+        every = self.cycle.segments
         return [
-            (stretch, np.array([angle]))
-            for index, stretch in enumerate(every)
-            for angle, beside in ((stretch.start, every[index - 1]), (stretch.end, every[(index + 1) % len(every)]))
-            if self.is_engaged(stretch) and not self.is_engaged(beside)
+            (segment, np.array([angle]))
+            for index, segment in enumerate(every)
+            for angle, beside in ((segment.start, every[index - 1]), (segment.end, every[(index + 1) % len(every)]))
+            if self.is_engaged(segment) and not self.is_engaged(beside)
         ]
 
-    def follower(self, stretch: Stretch) -> Stretch:
-        return self.lead(stretch).through(self.gearing)
+    def follower(self, segment: SmoothSegment) -> SmoothSegment:
+        return self.lead(segment).through(self.gearing)
 
-    def travel(self, stretch: Stretch, angle: Reals) -> Reals:
+    def travel(self, segment: SmoothSegment, angle: Reals) -> Reals:
         """Of the tool; negative within the lash."""
-        return rate(0, self.tool_scale)(stretch, angle) - self.lash
+        return rate(0, self.tool_scale)(segment, angle) - self.lash
 
-    def advantage(self, stretch: Stretch, angle: Reals) -> Reals:
+    def advantage(self, segment: SmoothSegment, angle: Reals) -> Reals:
         """The tool's travel for each unit of the follower's."""
-        slope = self.gearing(rate(0)(self.lead(stretch), angle), 1)[1] if callable(self.gearing) else self.gearing
+        slope = self.gearing(rate(0)(self.lead(segment), angle), 1)[1] if callable(self.gearing) else self.gearing
         advantage: Reals = np.full(angle.shape, self.tool_scale / self.follower_scale) / slope
         return advantage
 
-    def process(self, stretch: Stretch, angle: Reals) -> Reals:
-        total, middle = np.zeros(angle.shape), float(stretch.middle[0])
+    def process(self, segment: SmoothSegment, angle: Reals) -> Reals:
+        total, middle = np.zeros(angle.shape), float(segment.middle[0])
         for start, length, first, last in self.forces:
             if (past := (middle - start) % math.tau) < length:
                 total += first + (last - first) * (past + angle - middle) / length
         return total
 
-    def on_follower(self, stretch: Stretch, angle: Reals) -> tuple[Reals, Reals]:
+    def on_follower(self, segment: SmoothSegment, angle: Reals) -> tuple[Reals, Reals]:
         """The force of a spring on the follower itself, and its own inertia at 1 rad/s."""
         if self.spring_is_on_tool and not self.follower_mass:
             return np.zeros(angle.shape), np.zeros(angle.shape)
-        own = self.follower(stretch).jet(angle, 2) * self.follower_scale
+        own = self.follower(segment).jet(angle, 2) * self.follower_scale
         return (self.preload + self.spring_rate * own[0]) * (not self.spring_is_on_tool), self.follower_mass * own[2]
 
-    def causes(self, stretch: Stretch, angle: Reals) -> Effort:
+    def causes(self, segment: SmoothSegment, angle: Reals) -> Effort:
         """By virtual work."""
-        if not self.is_engaged(stretch):
+        if not self.is_engaged(segment):
             return Effort(*np.zeros((4, *angle.shape)))
-        tool, advantage = stretch.jet(angle, 2) * self.tool_scale, self.advantage(stretch, angle)
-        (spring, inertia), per_preload = self.on_follower(stretch, angle), np.ones(angle.shape)
+        tool, advantage = segment.jet(angle, 2) * self.tool_scale, self.advantage(segment, angle)
+        (spring, inertia), per_preload = self.on_follower(segment, angle), np.ones(angle.shape)
         if self.spring_is_on_tool:
             spring, per_preload = (self.preload + self.spring_rate * (tool[0] - self.lash)) * advantage, advantage
         inertia = inertia + self.mass * tool[2] * advantage
-        return Effort(spring, per_preload, inertia, self.process(stretch, angle) * advantage)
+        return Effort(spring, per_preload, inertia, self.process(segment, angle) * advantage)
 
-    def effort(self, stretch: Stretch, angle: Reals) -> Reals:
+    def effort(self, segment: SmoothSegment, angle: Reals) -> Reals:
         """Below zero the cam would have to pull."""
-        spring, _, inertia, process = self.causes(stretch, angle)
+        spring, _, inertia, process = self.causes(segment, angle)
         effort: Reals = spring + inertia * self.speed**2 + process
         return effort
 
-    def torque(self, stretch: Stretch, angle: Reals) -> Reals:
+    def torque(self, segment: SmoothSegment, angle: Reals) -> Reals:
         """On the camshaft."""
-        torque: Reals = self.effort(stretch, angle) * rate(1, self.follower_scale)(self.follower(stretch), angle)
+        torque: Reals = self.effort(segment, angle) * rate(1, self.follower_scale)(self.follower(segment), angle)
         return torque
 
     def _greatest(self, function: Callable[[Effort], Reals], rounds: int = 5) -> float:

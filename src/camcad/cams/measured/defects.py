@@ -128,7 +128,7 @@ def _run_lengths(values: Reals) -> Reals:
 
 
 def _narrow(angles: Reals, residuals: Reals, limit: float) -> Flags:
-    """The readings beyond the limit that stand alone, or nearly. A wider stretch, or a dent, is the cam's own shape."""
+    """The readings beyond the limit that stand alone, or nearly. A wider segment, or a dent, is the cam's own shape."""
     beyond, spikes = np.flatnonzero(np.abs(residuals) > limit), np.zeros(len(angles), bool)
     for group in np.split(beyond, np.flatnonzero(np.diff(beyond) > 1) + 1) if len(beyond) else ():
         beside = np.abs(residuals[[group[0] - 1, (group[-1] + 1) % len(angles)]]).max()

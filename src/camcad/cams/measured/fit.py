@@ -18,9 +18,9 @@ from camcad.cams.measured.estimate import estimate
 from camcad.cams.measured.readings import PLACE, Readings, Turn, one_turn, require_table, resolution
 from camcad.cams.measured.splines import Limit, PeriodicSplines, held_by, least_within
 from camcad.cams.measured.tracing import Tracer
-from camcad.cams.motions.cycle import Stretch
+from camcad.cams.motions.cycle import SmoothSegment
 from camcad.cams.motions.motion import Motion, with_dwells
-from camcad.cams.mounts import FaceMount, Mount
+from camcad.cams.mounts import FaceMount, FollowerGeometry
 from camcad.errors import JobError
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Reals
@@ -85,7 +85,7 @@ class _Problem(NamedTuple):
     @property
     def motion(self) -> Motion:
         knots = self.splines.angles
-        whole = Stretch(self.splines.function(self.guess), 0.0, 0.0, math.tau, PLACE, None, tuple(knots.tolist()))
+        whole = SmoothSegment(self.splines.function(self.guess), 0.0, 0.0, math.tau, PLACE, None, tuple(knots.tolist()))
         ends = [
             ((knots[own] - rest.start + 1e-9) % math.tau - 1e-9, rest)
             for rest in self.rests
@@ -104,7 +104,7 @@ def measured(
     noise = max(readings.step, 2 * within, 1e-6)
     turn = one_turn(readings, noise)
     if not np.ptp(turn.values):
-        flat = Stretch.dwell(float(turn.values[0]), 0.0, math.tau, PLACE)
+        flat = SmoothSegment.dwell(float(turn.values[0]), 0.0, math.tau, PLACE)
         return Measured(with_dwells(flat, [(0.0, math.tau, flat.level)]), within, 0.0, *turn[2:], 0, None)
     found = None
     if within > max(0.505 * readings.step * is_rounded, 1e-6 * np.ptp(turn.values)):
@@ -224,13 +224,13 @@ def _band(found: _Problem, turn: Turn, grid: Reals, within: float, lobe_sign: fl
     return low, high
 
 
-def bridges(contour: Contour, mount: Mount) -> bool:
+def bridges(contour: Contour, mount: FollowerGeometry) -> bool:
     """Whether the follower rides over a hollow."""
     hollow = contour.min_concave_radius
     return hollow is not None and (isinstance(mount, FaceMount) or mount.radius >= hollow)
 
 
-def motion_on(contour: Contour, mount: Mount, sense: float) -> Motion:
+def motion_on(contour: Contour, mount: FollowerGeometry, sense: float) -> Motion:
     """What a follower does on a contour. Where it bridges a hollow its velocity jumps, which is rounded off."""
     angles = np.linspace(0, math.tau, 720, endpoint=False)
     turn = Turn(angles, follow(contour, mount, sense, angles, 0).position[0], 0.0, 0.0)
@@ -239,4 +239,4 @@ def motion_on(contour: Contour, mount: Mount, sense: float) -> Motion:
         return _held_to_what_is_known(_smoothest(turn, within, within), turn, within, Tracer(mount, sense))[0].motion
     splines = PeriodicSplines(angles)
     function = splines.function(splines.through(turn.values))
-    return with_dwells(Stretch(function, 0.0, 0.0, math.tau, PLACE, None, tuple(angles[::2].tolist())), ())
+    return with_dwells(SmoothSegment(function, 0.0, 0.0, math.tau, PLACE, None, tuple(angles[::2].tolist())), ())

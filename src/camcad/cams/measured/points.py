@@ -9,20 +9,20 @@ from contextlib import suppress
 import numpy as np
 
 from camcad.cams.cam import cam_contour
-from camcad.cams.drive import Drive
+from camcad.cams.kinematics import CamKinematics
 from camcad.cams.measured.defects import Defects
 from camcad.cams.measured.fit import measured
 from camcad.cams.measured.readings import Readings
 from camcad.cams.measured.tracing import Tracer
 from camcad.cams.motions.motion import Motion, cycle_of
-from camcad.cams.mounts import Mount
+from camcad.cams.mounts import FollowerGeometry
 from camcad.errors import CamcadError
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Jet, Points
 
 
 def as_followed(
-    points: Points, first: Contour, mount: Mount, sense: float, scatter: float, within: float
+    points: Points, first: Contour, mount: FollowerGeometry, sense: float, scatter: float, within: float
 ) -> tuple[Motion, Contour] | None:
     """None unless that cam passes `within` this distance of every point, as the `first` contour does."""
     contour, best, tracer = first, None, Tracer(mount, sense, None, mount.outward)
@@ -37,6 +37,6 @@ def as_followed(
             rate = float(np.median(np.abs((contact.travel / contact.normal).real)))  # mm to a unit of position
             readings = Readings(np.degrees(turn * sense) % 360, position, within / rate / 2, is_on_grid=False)
             motion = measured(readings, Defects(scatter / rate, is_noisy=False), within / rate, tracer).motion
-            contour = cam_contour(Drive(cycle_of(motion), mount, sense))
+            contour = cam_contour(CamKinematics(cycle_of(motion), mount, sense))
             best = (motion, contour) if np.abs(contour.distance(points)).max() <= within else best
     return best

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from camcad.cams.motions.cycle import Stretch
-from camcad.cams.mounts import FaceMount, Mount
+from camcad.cams.motions.cycle import SmoothSegment
+from camcad.cams.mounts import FaceMount, FollowerGeometry
 from camcad.geometry.curve import Frame
 from camcad.geometry.jet import Flags, Jet, JetFunction, Points, Reals
 
@@ -17,9 +17,9 @@ _BLUNT = 0.02  # of the base radius: the least radius of a nose that a fit has t
 class Tracer:
     """The gauge's tip as it was mounted, if the cam's size is known. `follower` is to run on the same contour."""
 
-    mount: Mount | None = None
+    mount: FollowerGeometry | None = None
     sense: float = 1.0
-    follower: Mount | None = None
+    follower: FollowerGeometry | None = None
     lobe_sign: float = 1.0  # a pivoted follower's positions may fall as the cam rises
 
     def runout(self, angles: Reals, curve: JetFunction) -> Points:
@@ -43,9 +43,9 @@ class Tracer:
 
         def frame(rate: float) -> Frame:
             terms = [position, velocity, np.full(len(angles), rate), np.zeros(len(angles))]
-            stretch = Stretch(lambda _, order: Jet.of(terms[: order + 1]), 0.0, 0.0, math.tau, "")
+            segment = SmoothSegment(lambda _, order: Jet.of(terms[: order + 1]), 0.0, 0.0, math.tau, "")
             with np.errstate(all="ignore"):
-                return mount.pitch(stretch, self.sense).frame(-self.sense * angles)
+                return mount.pitch(segment, self.sense).frame(-self.sense * angles)
 
         frames = frame(0.0), frame(1.0)
 

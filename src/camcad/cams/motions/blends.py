@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from camcad.cams.motions import laws
-from camcad.cams.motions.cycle import Stretch
+from camcad.cams.motions.cycle import SmoothSegment
 from camcad.geometry.jet import Reals
 
 _RATES = {1: "velocity", 2: "acceleration"}
@@ -40,7 +40,7 @@ class Drop:
     place: str
 
 
-Piece = Stretch | Blend | Drop
+Piece = SmoothSegment | Blend | Drop
 
 
 @cache
@@ -79,6 +79,6 @@ def end_rates(pieces: Sequence[Piece]) -> Reals:
 
 
 def _rate_of(piece: Piece, order: int, side: int, key: str) -> float:
-    if isinstance(piece, Stretch):
+    if isinstance(piece, SmoothSegment):
         return float(piece.ends(order)[order][side])
     return piece.given.get(key, 0.0) if isinstance(piece, Blend) else 0.0

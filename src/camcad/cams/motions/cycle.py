@@ -1,4 +1,4 @@
-"""A motion as smooth stretches of cam angle, and the extremes of anything that varies along them."""
+"""A motion as smooth segments of cam angle, and the extremes of anything that varies along them."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _SLIVER = 1e-9  # rad: no cut is made this near to an end
 
 
 @dataclass(frozen=True)
-class Stretch:
+class SmoothSegment:
     """A part of a motion with continuous acceleration: position = `level` + `function`(cam angle in radians).
 
     `waves`, `knots` and `bounded_jerk` are as for a law's Phase. `place` names it in messages, and `drop` names the
@@ -38,7 +38,7 @@ class Stretch:
     drop: str = ""
 
     @classmethod
-    def dwell(cls, position: float, start: float, end: float, place: str) -> Stretch:
+    def dwell(cls, position: float, start: float, end: float, place: str) -> SmoothSegment:
         return cls(lambda angle, order: Jet.constant(np.zeros(angle.shape), order), position, start, end, place, ())
 
     @property
@@ -59,7 +59,7 @@ class Stretch:
         edges = np.array([self.start, *(knot for knot in self.knots if self.start < knot < self.end), self.end])
         return subdivided(edges, 1 if self.is_dwell else 256, least=1 if self.is_dwell else 6)
 
-    def part(self, start: float, end: float) -> Stretch:
+    def part(self, start: float, end: float) -> SmoothSegment:
         # Keeping just inside the ends picks this part's side of a knot where a derivative jumps.
         return replace(
             self,
@@ -69,12 +69,12 @@ class Stretch:
             drop=self.drop * (start == self.start),
         )
 
-    def scaled(self, factor: float) -> Stretch:
+    def scaled(self, factor: float) -> SmoothSegment:
         return replace(
             self, function=lambda angle, order: self.function(angle, order) * factor, level=self.level * factor
         )
 
-    def through(self, gearing: Gearing) -> Stretch:
+    def through(self, gearing: Gearing) -> SmoothSegment:
         if not callable(gearing):
             return self if gearing == 1 else self.scaled(gearing)
         if self.is_dwell:
@@ -89,19 +89,19 @@ class Stretch:
 
 Gearing = JetFunction | float
 """One position by another: a function, or a factor."""
-Quantity = Callable[[Stretch, Reals], Reals]
-"""Anything that varies with the cam angle, given in radians, on one stretch."""
+AngleFunction = Callable[[SmoothSegment, Reals], Reals]
+"""Anything that varies with the cam angle, given in radians, on one segment."""
 
 
-def rate(derivative: int, factor: float = 1.0) -> Quantity:
+def rate(derivative: int, factor: float = 1.0) -> AngleFunction:
     """The position, or that `derivative` of it."""
-    return lambda stretch, angle: factor * stretch.jet(angle, derivative)[derivative]
+    return lambda segment, angle: factor * segment.jet(angle, derivative)[derivative]
 
 
 class Jump(NamedTuple):
-    """A jump in position (`order` 0), velocity (1), acceleration (2) or jerk (3) where `stretch` begins."""
+    """A jump in position (`order` 0), velocity (1), acceleration (2) or jerk (3) where `segment` begins."""
 
-    stretch: Stretch
+    segment: SmoothSegment
     order: int
     before: float
     after: float
@@ -111,35 +111,35 @@ class Jump(NamedTuple):
 class Cycle:
     """Stretches that cover one turn, or a selection of them. Those of a linear cam do not start again."""
 
-    stretches: tuple[Stretch, ...]
+    segments: tuple[SmoothSegment, ...]
     repeats: bool = True
 
-    def sample(self, quantity: Quantity, degrees: ArrayLike) -> Reals:
+    def sample(self, quantity: AngleFunction, degrees: ArrayLike) -> Reals:
         given = np.asarray(degrees, float)
         angles = np.radians(given % 360 if self.repeats else given.clip(0, 360))
         flat = angles.ravel()
-        owner = np.searchsorted([stretch.start for stretch in self.stretches], flat + 1e-13) - 1
-        parts = {index: quantity(self.stretches[index], flat[owner == index]) for index in np.unique(owner)}
+        owner = np.searchsorted([segment.start for segment in self.segments], flat + 1e-13) - 1
+        parts = {index: quantity(self.segments[index], flat[owner == index]) for index in np.unique(owner)}
         values = np.empty(flat.shape, np.result_type(float, *parts.values()))
         for index, part in parts.items():
             values[owner == index] = part
         return values.reshape(angles.shape)
 
-    def greatest(self, quantity: Quantity, *, rounds: int = 5) -> Extreme:
+    def greatest(self, quantity: AngleFunction, *, rounds: int = 5) -> Extreme:
         return maximum_among(
-            (partial(quantity, each), each.grid(), 0 if each.is_dwell else rounds) for each in self.stretches
+            (partial(quantity, each), each.grid(), 0 if each.is_dwell else rounds) for each in self.segments
         )[1]
 
-    def least(self, quantity: Quantity, *, rounds: int = 5) -> Extreme:
-        value, at = self.greatest(lambda stretch, angle: -quantity(stretch, angle), rounds=rounds)
+    def least(self, quantity: AngleFunction, *, rounds: int = 5) -> Extreme:
+        value, at = self.greatest(lambda segment, angle: -quantity(segment, angle), rounds=rounds)
         return Extreme(-value, at)
 
     def peak(self, derivative: int, *, is_closed: bool = True) -> float | None:
         """The greatest magnitude of a `derivative`; None if unbounded. Unless closed, the two ends do not meet."""
-        jumps = [jump for jump in self.jumps if is_closed or jump.stretch is not self.stretches[0]]
+        jumps = [jump for jump in self.jumps if is_closed or jump.segment is not self.segments[0]]
         if any(jump.order < derivative for jump in jumps):
             return None
-        if derivative >= 3 and not all(stretch.bounded_jerk for stretch in self.stretches):
+        if derivative >= 3 and not all(segment.bounded_jerk for segment in self.segments):
             return None
         return self.greatest(lambda *at: np.abs(rate(derivative)(*at)), rounds=5 if is_closed else 3).value
 
@@ -155,13 +155,13 @@ class Cycle:
 
     def jumps_up_to(self, most: int) -> tuple[Jump, ...]:
         """At a drop, that of the position alone."""
-        ends = [stretch.ends(most) for stretch in self.stretches]
+        ends = [segment.ends(most) for segment in self.segments]
         noise = 1e-7 * max(self.travel[1] - self.travel[0], 1e-3)
         found = (
-            Jump(stretch, order, float(ends[index - 1][order][1]), float(ends[index][order][0]))
-            for index, stretch in enumerate(self.stretches)
+            Jump(segment, order, float(ends[index - 1][order][1]), float(ends[index][order][0]))
+            for index, segment in enumerate(self.segments)
             if index or self.repeats
-            for order in ((0,) if stretch.drop else range(1, most + 1))
+            for order in ((0,) if segment.drop else range(1, most + 1))
         )
         # An acceleration that rises like a fractional power is not quite zero at the end of its segment.
         return tuple(jump for jump in found if abs(jump.after - jump.before) > noise * 30 ** (jump.order - 1))
@@ -175,15 +175,15 @@ class Cycle:
         """The parts on which the position grows (1) and shrinks (−1)."""
         noise = 1e-12 * (self.travel[1] - self.travel[0])
 
-        def moves(stretch: Stretch, sign: float, angle: Reals) -> Reals:
-            return rate(1, sign)(stretch, angle) > noise
+        def moves(segment: SmoothSegment, sign: float, angle: Reals) -> Reals:
+            return rate(1, sign)(segment, angle) > noise
 
         return {
             sign: Cycle(
                 tuple(
-                    stretch.part(*span)
-                    for stretch in self.stretches
-                    for span in intervals(partial(moves, stretch, sign), stretch.grid())
+                    segment.part(*span)
+                    for segment in self.segments
+                    for span in intervals(partial(moves, segment, sign), segment.grid())
                     if span[1] - span[0] > _SLIVER
                 )
             )
@@ -192,21 +192,21 @@ class Cycle:
 
     def place(self, angle: float) -> str:
         within = angle % math.tau if self.repeats else angle
-        return [stretch.place for stretch in self.stretches if stretch.start <= within][-1]
+        return [segment.place for segment in self.segments if segment.start <= within][-1]
 
     def cut(self, angles: Iterable[float]) -> Cycle:
-        """The same motion, with stretches that end at these angles too."""
+        """The same motion, with segments that end at these angles too."""
         cuts = np.sort(np.array(list(angles), float) % math.tau)
         cuts = cuts[np.diff(cuts, prepend=-1) > _SLIVER]
 
-        def parts(stretch: Stretch) -> list[Stretch]:
-            own = cuts[(cuts > stretch.start + _SLIVER) & (cuts < stretch.end - _SLIVER)].tolist()
-            return [stretch.part(*span) for span in pairwise([stretch.start, *own, stretch.end])] if own else [stretch]
+        def parts(segment: SmoothSegment) -> list[SmoothSegment]:
+            own = cuts[(cuts > segment.start + _SLIVER) & (cuts < segment.end - _SLIVER)].tolist()
+            return [segment.part(*span) for span in pairwise([segment.start, *own, segment.end])] if own else [segment]
 
-        return Cycle(tuple(part for stretch in self.stretches for part in parts(stretch)), self.repeats)
+        return Cycle(tuple(part for segment in self.segments for part in parts(segment)), self.repeats)
 
-    def mapped(self, change: Callable[[Stretch], Stretch]) -> Cycle:
-        return Cycle(tuple(map(change, self.stretches)), self.repeats)
+    def mapped(self, change: Callable[[SmoothSegment], SmoothSegment]) -> Cycle:
+        return Cycle(tuple(map(change, self.segments)), self.repeats)
 
-    def where(self, holds: Callable[[Stretch], bool]) -> Cycle:
-        return Cycle(tuple(filter(holds, self.stretches)), self.repeats)
+    def where(self, holds: Callable[[SmoothSegment], bool]) -> Cycle:
+        return Cycle(tuple(filter(holds, self.segments)), self.repeats)

@@ -10,11 +10,11 @@ from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
+from camcad.arguments import require_finite, require_type
 from camcad.cams.motions import laws
 from camcad.cams.motions.blends import Blend, Drop, Piece, end_rates
-from camcad.cams.motions.cycle import Cycle, Stretch, rate
-from camcad.checks import require_finite, require_type
-from camcad.errors import JobError, naming
+from camcad.cams.motions.cycle import Cycle, SmoothSegment, rate
+from camcad.errors import JobError, error_context
 from camcad.geometry.jet import Reals
 from camcad.units import span_text
 
@@ -50,7 +50,7 @@ class Motion:
         """
         start, width, place = self._next(span, law)
         rise = to - self._position
-        with naming(place):
+        with error_context(place):
             require_finite(to=to, **parameters)
             _check(law, parameters, rise, mirror)
             if law == "drop":
@@ -113,11 +113,11 @@ class Run(Motion):
 
 
 def _turn(pieces: Sequence[Piece], *, repeats: bool = True) -> Cycle:
-    """With the blends solved, and each drop marked on the stretch after it."""
+    """With the blends solved, and each drop marked on the segment after it."""
     total = math.degrees(pieces[-1].end) if pieces else 0.0
     require_spans(total, 360)
-    rest = [] if repeats else [Stretch.dwell(0.0, math.tau, math.tau, "")]  # what a blend meets at either end
-    rates, found = iter(end_rates([*pieces, *rest])), list[Stretch]()
+    rest = [] if repeats else [SmoothSegment.dwell(0.0, math.tau, math.tau, "")]  # what a blend meets at either end
+    rates, found = iter(end_rates([*pieces, *rest])), list[SmoothSegment]()
     for before, piece in zip((pieces[-1], *pieces), pieces, strict=False):
         if isinstance(piece, Drop):
             if isinstance(before, Drop):
@@ -139,9 +139,11 @@ def require_spans(total: float, wanted: float, table: str = "cam.motion") -> Non
         )
 
 
-def _stretches(shape: laws.Law, scale: float, level: float, start: float, width: float, place: str) -> list[Stretch]:
-    def stretch(phase: laws.Phase) -> Stretch:
-        return Stretch(
+def _stretches(
+    shape: laws.Law, scale: float, level: float, start: float, width: float, place: str
+) -> list[SmoothSegment]:
+    def segment(phase: laws.Phase) -> SmoothSegment:
+        return SmoothSegment(
             lambda angle, order: phase.function((angle - start) / width, order).chained(1 / width) * scale,
             level,
             start + phase.start * width,
@@ -152,7 +154,7 @@ def _stretches(shape: laws.Law, scale: float, level: float, start: float, width:
             phase.bounded_jerk,
         )
 
-    return [*map(stretch, shape)] if scale else [Stretch.dwell(level, start, start + width, place)]
+    return [*map(segment, shape)] if scale else [SmoothSegment.dwell(level, start, start + width, place)]
 
 
 def _check(name: str, parameters: dict[str, float], rise: float, mirror: bool | None) -> None:
@@ -205,20 +207,22 @@ def cycle_of(motion: Motion) -> Cycle:
     return motion._cycle
 
 
-def motion_of(stretches: Iterable[Stretch]) -> Motion:
-    """A motion from stretches that cover a turn and close."""
-    return Motion(tuple(stretches))
+def motion_of(segments: Iterable[SmoothSegment]) -> Motion:
+    """A motion from segments that cover a turn and close."""
+    return Motion(tuple(segments))
 
 
-def with_dwells(whole: Stretch, dwells: Iterable[tuple[float, float, float]], breaks: Iterable[float] = ()) -> Motion:
+def with_dwells(
+    whole: SmoothSegment, dwells: Iterable[tuple[float, float, float]], breaks: Iterable[float] = ()
+) -> Motion:
     """A periodic function over one turn, cut at `breaks` and at its dwells, each (start, length, position)."""
     dwells = list(dwells)
     cuts = [*breaks, *(start + part for start, length, _ in dwells for part in (0, length))]
 
-    def rested(stretch: Stretch) -> Stretch:
+    def rested(segment: SmoothSegment) -> SmoothSegment:
         for first, length, position in dwells:
-            if (stretch.middle[0] - first) % math.tau < length:
-                return Stretch.dwell(position, stretch.start, stretch.end, whole.place)
-        return stretch
+            if (segment.middle[0] - first) % math.tau < length:
+                return SmoothSegment.dwell(position, segment.start, segment.end, whole.place)
+        return segment
 
-    return motion_of(map(rested, Cycle((whole.part(0.0, math.tau),)).cut(cuts).stretches))
+    return motion_of(map(rested, Cycle((whole.part(0.0, math.tau),)).cut(cuts).segments))

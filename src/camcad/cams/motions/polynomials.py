@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from camcad.cams.motions.cycle import Cycle, Stretch
+from camcad.cams.motions.cycle import Cycle, SmoothSegment
 from camcad.geometry.jet import Reals
 
-_CURVATURE = 0.01  # of a stretch's peak acceleration
+_CURVATURE = 0.01  # of a segment's peak acceleration
 _SHORTEST = 1e-3  # rad, below which nine decimals of position no longer hold an acceleration
 _SHARES = np.linspace(0, 1, 33)
 _POWERS = np.stack(
@@ -19,14 +19,14 @@ def quintics(cycle: Cycle, tolerance: float) -> Reals:
 
     Each meets the position, velocity and acceleration at both its ends, so a quintic law takes one exact row.
     """
-    return np.concatenate([_rows(stretch, tolerance) for stretch in cycle.stretches])
+    return np.concatenate([_rows(segment, tolerance) for segment in cycle.segments])
 
 
-def _rows(stretch: Stretch, tolerance: float) -> Reals:
-    edges = np.array([stretch.start, stretch.end])
+def _rows(segment: SmoothSegment, tolerance: float) -> Reals:
+    edges = np.array([segment.start, segment.end])
     for _ in range(20):
         widths = np.diff(edges)[:, None]
-        jet = stretch.jet((edges[:-1, None] + widths * _SHARES).ravel(), 2)
+        jet = segment.jet((edges[:-1, None] + widths * _SHARES).ravel(), 2)
         true = np.array([jet[k].reshape(len(widths), -1) * widths**k for k in range(3)])
         coefficients = (_HERMITE @ np.concatenate([true[:, :, 0], true[:, :, -1]])).T
         rows = np.column_stack([edges[:-1], edges[1:], coefficients])

@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from camcad.cams.motions.cycle import Stretch
+from camcad.arguments import require_finite, require_positive, require_type
+from camcad.cams.motions.cycle import SmoothSegment
 from camcad.cams.motions.linear_program import SAMPLES, Condition, Equal, Floor, Within, least_peak
 from camcad.cams.motions.motion import Motion, with_dwells
 from camcad.cams.motions.vibration import SHARES, moves_between, residual_weights
-from camcad.checks import require_finite, require_positive, require_type
-from camcad.errors import JobError, naming
+from camcad.errors import JobError, error_context
 from camcad.geometry.jet import Points, Reals
 from camcad.geometry.search import gauss_rule
 from camcad.splines.trig import TrigBasis, periodic_basis
@@ -163,7 +163,7 @@ def spline_motion(
         held = _held(basis, start, length)
         coefficients[held] = basis.ones[held] * position
     edges = tuple(np.sort(basis.edges[:-1] % math.tau).tolist())
-    whole = Stretch(basis.spline(coefficients), -lift, 0.0, math.tau, "cam.spline", basis.waves, edges)
+    whole = SmoothSegment(basis.spline(coefficients), -lift, 0.0, math.tau, "cam.spline", basis.waves, edges)
     return with_dwells(whole, rests, edges if order == 3 else ())
 
 
@@ -172,7 +172,7 @@ def _check(
 ) -> None:
     for name, kind, conditions in (("points", Point, points), ("dwells", Dwell, dwells)):
         for number, condition in enumerate(conditions, 1):
-            with naming(f"cam.spline.{name}[{number}]"):
+            with error_context(f"cam.spline.{name}[{number}]"):
                 require_type(kind, f"Use camcad.{kind.__name__}.", it=condition)
                 require_finite(**vars(condition))
     if minimize not in ("acceleration", "jerk", "max-curvature-radius"):

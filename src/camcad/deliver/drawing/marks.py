@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from camcad.bodies.plate import Plate
-from camcad.deliver.brief import Brief
+from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.drawing.section import Cut
 from camcad.deliver.report.shapes import points_on
 from camcad.export.drawing.sheet import Label, Sheet, Stroke, arrow
@@ -18,16 +18,16 @@ _AROUND = np.array(sorted((complex(x, y) for x in range(-24, 25) for y in range(
 _FOLLOWER = 14.0  # mm round the plan, beyond which the follower is broken off
 
 
-def add_marks(sheet: Sheet, blank: Plate, brief: Brief, cut: Cut, corners: Points) -> None:
+def add_marks(sheet: Sheet, blank: Plate, datasheet: Datasheet, cut: Cut, corners: Points) -> None:
     """`corners` are those of the plan, on the paper."""
     import shapely
 
     near = shapely.box(*xy_rows(corners).ravel()).buffer(_FOLLOWER)
-    seen = [shapely.LineString(xy_rows(sheet.origin + sheet.scale * x)).intersection(near) for x in brief.follower]
+    seen = [shapely.LineString(xy_rows(sheet.origin + sheet.scale * x)).intersection(near) for x in datasheet.follower]
     follower = lines_in(seen)
     sheet.strokes += [Stroke(each, "PHANTOM") for each in follower]
     _add_centres(sheet, blank, cut, corners)
-    _add_zero(sheet, blank, brief, corners)
+    _add_zero(sheet, blank, datasheet, corners)
 
 
 def _place(sheet: Sheet, text: str, near: complex, height: float = 3.0) -> None:
@@ -66,7 +66,7 @@ def _add_centres(sheet: Sheet, blank: Plate, cut: Cut, corners: Points) -> None:
         ]
 
 
-def _add_zero(sheet: Sheet, blank: Plate, brief: Brief, corners: Points) -> None:
+def _add_zero(sheet: Sheet, blank: Plate, datasheet: Datasheet, corners: Points) -> None:
     """With the way that a cam turns. The zero is always on +x, where the keyway's angle and the programs have it."""
     if blank.is_bar:
         sheet.heads.append(arrow(sheet.origin, 1j))
@@ -78,11 +78,11 @@ def _add_zero(sheet: Sheet, blank: Plate, brief: Brief, corners: Points) -> None
     tip = sheet.origin + points.real.max() + 0.5
     sheet.heads.append(tip + np.array([0, 4 + 2j, 4 - 2j, 0]))
     _place(sheet, "0°", tip + 3 + 5j)
-    if brief.sense:
+    if datasheet.sense:
         corner = complex(corners[0].real, corners[1].imag) - sheet.origin
         way = cmath.rect(1, cmath.phase(corner))
         radius = min(float(np.abs(points[(points / way).real > 0.8 * np.abs(points)]).max(initial=0)), abs(corner)) + 6
-        turns = way * np.exp(1j * brief.sense * np.linspace(-1, 1, 25) * min(14 / radius, math.pi / 7))
+        turns = way * np.exp(1j * datasheet.sense * np.linspace(-1, 1, 25) * min(14 / radius, math.pi / 7))
         sheet.strokes.append(Stroke(sheet.origin + radius * turns))
-        sheet.heads.append(arrow(sheet.origin + radius * turns[-1], 1j * brief.sense * turns[-2]))
+        sheet.heads.append(arrow(sheet.origin + radius * turns[-1], 1j * datasheet.sense * turns[-2]))
         _place(sheet, "Rotation", sheet.origin + (radius + 6) * way, 2.5)

@@ -9,7 +9,7 @@ import numpy as np
 from camcad.bodies.barrel import Barrel
 from camcad.bodies.feature import Feature, Layer
 from camcad.bodies.plate import Plate
-from camcad.deliver.brief import Brief
+from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.drawing.section import Cut, flank_heights
 from camcad.geometry.contour import Contour
 from camcad.profiles.round import keyway_in
@@ -28,10 +28,10 @@ class Size(NamedTuple):
     def value(self) -> float:
         return abs(((self.last - self.first) / self.way).real)
 
-    def fit_in(self, brief: Brief) -> str:
+    def fit_in(self, datasheet: Datasheet) -> str:
         """Such as "20 H7", if it lies within that."""
         fitting = (
-            x.name for x in brief.fits if x.layer == self.layer and x.lower - 1e-7 <= self.value <= x.upper + 1e-7
+            x.name for x in datasheet.fits if x.layer == self.layer and x.lower - 1e-7 <= self.value <= x.upper + 1e-7
         )
         return next(fitting, "")
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from camcad.deliver.brief import Brief
+from camcad.deliver.datasheet import Datasheet
 from camcad.export.drawing.sheet import PAPER, Label, Sheet, Stroke, text_width
-from camcad.figures import Gauge, text
+from camcad.figures import UnitSystem, text
 
 LEFT, RIGHT, EDGE = 258.0, PAPER.real - 10, 10.0
 _PITCH, _HEIGHT = 5.0, 2.5  # of a line of text
@@ -44,7 +44,7 @@ def add_title_block(sheet: Sheet, tolerance: float) -> None:
         "Scale on A3": f"{sheet.scale:g}:1" if sheet.scale >= 1 else f"1:{1 / sheet.scale:g}",
         "Units": sheet.units,
         "Projection": "third angle",
-        "Contours drawn within": text(Gauge(sheet.units)(tolerance)),
+        "Contours drawn within": text(UnitSystem(sheet.units)(tolerance)),
         "Drawn by": "camcad",
         "Material": "",
         "General tolerances": "",
@@ -57,15 +57,15 @@ def add_title_block(sheet: Sheet, tolerance: float) -> None:
         sheet.labels += [Label(name, corner + 1.5 + 7j, 1.8), *[Label(value, corner + 1.5 + 1.6j)] * bool(value)]
 
 
-def _tables(brief: Brief, gauge: Gauge, *, is_bar: bool) -> Iterator[tuple[str, Rows]]:
+def _tables(datasheet: Datasheet, gauge: UnitSystem, *, is_bar: bool) -> Iterator[tuple[str, Rows]]:
     decimals = 3 if gauge.units == "mm" else 5
 
     def limit(value: float) -> str:
         return f"{gauge(value).value:.{decimals + bool(round(value, 3) != round(value, 6) and decimals == 3)}f}"
 
     plan = "Take the contours from the DXF or STEP file." + " The 0° mark is on its +X." * (not is_bar)
-    plan += " The follower is shown at cam angle 0." * bool(brief.follower)
-    yield "Design", [*brief.rows, ("Plan", plan)]
+    plan += " The follower is shown at cam angle 0." * bool(datasheet.follower)
+    yield "Design", [*datasheet.rows, ("Plan", plan)]
     yield (
         "Fits",
         [
@@ -73,15 +73,15 @@ def _tables(brief: Brief, gauge: Gauge, *, is_bar: bool) -> Iterator[tuple[str, 
                 f"{x.layer.capitalize()} {x.name}{', when finished' * x.has_allowance}",
                 f"{limit(x.lower)} to {limit(x.upper)}",
             )
-            for x in brief.fits
+            for x in datasheet.fits
         ],
     )
-    yield "Inspection", brief.sizes
-    yield "Motion", brief.motion
-    yield "The follower's position", brief.positions
+    yield "Inspection", datasheet.sizes
+    yield "Motion", datasheet.motion
+    yield "The follower's position", datasheet.positions
 
 
-def add_tables(sheet: Sheet, brief: Brief, *, is_bar: bool) -> None:
+def add_tables(sheet: Sheet, datasheet: Datasheet, *, is_bar: bool) -> None:
     """What finds no room is left to the report."""
     y = PAPER.imag - EDGE - 1
 
@@ -96,10 +96,10 @@ def add_tables(sheet: Sheet, brief: Brief, *, is_bar: bool) -> None:
             line(["The rest is in the report and the CSV table."], [LEFT])
         return full
 
-    for title, rows in _tables(brief, Gauge(sheet.units), is_bar=is_bar):
+    for title, rows in _tables(datasheet, UnitSystem(sheet.units), is_bar=is_bar):
         if not rows:
             continue
-        if is_full(2 + (len(rows) if rows is brief.positions else 1)):  # a part of that table would have gaps
+        if is_full(2 + (len(rows) if rows is datasheet.positions else 1)):  # a part of that table would have gaps
             return
         y -= 2
         line([title], [LEFT], 3.0)

@@ -8,7 +8,7 @@ import numpy as np
 from camcad.bodies.barrel import Barrel
 from camcad.bodies.body import Body
 from camcad.bodies.plate import Plate
-from camcad.deliver.brief import Brief
+from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.drawing.marks import add_marks
 from camcad.deliver.drawing.plan import edges_above, hidden_layers
 from camcad.deliver.drawing.section import Cut, cut_of, edges_behind, section_of
@@ -40,7 +40,7 @@ def _bounds(points: Points) -> tuple[complex, complex]:
     return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
 
 
-def lay_out(title: str, body: Body, brief: Brief, units: Units, tolerance: float) -> LaidOut:
+def lay_out(title: str, body: Body, datasheet: Datasheet, units: Units, tolerance: float) -> LaidOut:
     import shapely
 
     assert isinstance(body, Plate | Barrel)
@@ -65,29 +65,31 @@ def lay_out(title: str, body: Body, brief: Brief, units: Units, tolerance: float
     sheet = Sheet(title, units, scale, origin, chains, hidden_layers(blank))
     sheet.strokes += [Stroke(origin + scale * line, "FRAME") for line in edges_above(body, tolerance)]
     corners, section = origin + scale * np.array([low, high]), beneath + scale * np.array([foot, head])
-    _dimension(sheet, above, brief, origin, corners[1] + complex(_MARKS, _MARKS), 1)
-    _dimension(sheet, below, brief, beneath, complex(section[1].real + _STEP, section[0].imag - _STEP), -1)
+    _dimension(sheet, above, datasheet, origin, corners[1] + complex(_MARKS, _MARKS), 1)
+    _dimension(sheet, below, datasheet, beneath, complex(section[1].real + _STEP, section[0].imag - _STEP), -1)
     sheet.hatched = [[beneath + scale * ring for ring in region] for region in regions]
     sheet.strokes += [Stroke(ring, "SECTION") for region in sheet.hatched for ring in region]
     sheet.strokes += [Stroke(beneath + scale * line, "FRAME") for line in edges_behind(body, cut)]
     sheet.labels.append(Label.about("A–A", complex(middle, parting - 5), 4))
     if not blank.is_bar:
         sheet.strokes.append(Stroke(beneath.real + 1j * (section.imag + np.array([-3, 3])), "CENTRE"))
-    add_marks(sheet, blank, brief, cut, corners)
+    add_marks(sheet, blank, datasheet, cut, corners)
     if body is not blank:
-        _add_unrolled(sheet, body.plan, body.caution, brief.sense, complex(middle, EDGE + 14))
+        _add_unrolled(sheet, body.plan, body.caution, datasheet.sense, complex(middle, EDGE + 14))
     add_title_block(sheet, tolerance)
-    add_tables(sheet, brief, is_bar=blank.is_bar)
+    add_tables(sheet, datasheet, is_bar=blank.is_bar)
     return LaidOut(sheet, cut, beneath, parting)
 
 
-def _dimension(sheet: Sheet, sizes: Sequence[Size], brief: Brief, origin: complex, base: complex, up: int) -> None:
+def _dimension(
+    sheet: Sheet, sizes: Sequence[Size], datasheet: Datasheet, origin: complex, base: complex, up: int
+) -> None:
     """The shortest nearest. Level ones are stacked `up` or down from the `base`, and upright ones to its right."""
     for way, outwards in ((1, 1j * up), (1j, 1)):
         for at, size in enumerate(sorted((x for x in sizes if x.way == way), key=lambda each: each.value)):
             number = f"{size.value / MILLIMETRES[sheet.units]:.{sheet.decimals}f}".rstrip("0").rstrip(".")
             first, last = (complex(origin + sheet.scale * point) for point in size[:2])
-            text = size.prefix + (size.fit_in(brief) or "<>")
+            text = size.prefix + (size.fit_in(datasheet) or "<>")
             sheet.dimensions.append(Dimension(first, last, way, complex(base) + outwards * _STEP * at, number, text))
 
 

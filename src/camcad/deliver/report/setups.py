@@ -11,7 +11,7 @@ from camcad.deliver.processes import BarrelMill, Grind, Mill, Probe, Process
 from camcad.deliver.report.shapes import RING, filled, outline, points_on
 from camcad.errors import DesignError
 from camcad.export.report import Plot, Scene, Setup, Shape, polyline
-from camcad.figures import Figure, Gauge, bare_text, sections, text
+from camcad.figures import Quantity, UnitSystem, bare_text, sections, text
 from camcad.geometry.regions import rings
 from camcad.shop.tools import LOAD_LIMIT
 from camcad.toolpaths.moves import Program, Turn, lowest, minutes_of
@@ -27,7 +27,7 @@ _LOADS = (
 )
 
 
-def setup_of(gauge: Gauge, part: Workpiece, process: Process, found: Measurement) -> Setup:
+def setup_of(gauge: UnitSystem, part: Workpiece, process: Process, found: Measurement) -> Setup:
     caution = "The post has not run on a real machine: prove the program in air."
     rows = [("Controller", f"{process.post.title}: {process.post.control}. {caution}")]
     rows += [(label or "Note", fact[0].upper() + fact[1:]) for label, fact in process.program.facts]
@@ -68,12 +68,12 @@ def setup_of(gauge: Gauge, part: Workpiece, process: Process, found: Measurement
     legend = [("pitch", "blank"), ("rough", "X and C, first turn"), ("finish", "at size")]
     plots = [Plot(f"X at size, as a radius ({radius.unit})", radius.value, ("C 0°", "360°"))]
     for name, trace in found.traces.items():
-        figure = trace if isinstance(trace, Figure) else gauge(trace.value, per=trace.per)
+        figure = trace if isinstance(trace, Quantity) else gauge(trace.value, per=trace.per)
         plots.append(Plot(f"{name} ({figure.unit})", figure.value, ("start", cycle)))
     return Setup(title, _grinding_scene(process, part.body), rows, legend, plots, _stages(process, gauge))
 
 
-def _stages(grind: Grind, gauge: Gauge) -> list[list[str]]:
+def _stages(grind: Grind, gauge: UnitSystem) -> list[list[str]]:
     """A table, with its titles in the first row."""
     rows = [["Operation", "Stock", "Infeed", "Work speed", "Revolutions", "Time"]]
     stages = {str(stage.name): stage for stage in grind.grinding.settings.stages}
@@ -128,14 +128,14 @@ def _milling_scene(mill: Mill, found: Measurement) -> Scene:
     return scene
 
 
-def _operations(program: Program, rapid_feed: float, top: float, gauge: Gauge) -> list[list[str]]:
+def _operations(program: Program, rapid_feed: float, top: float, gauge: UnitSystem) -> list[list[str]]:
     """A table, with its titles in the first row. Depths count from the Z `top`."""
     rows = [["Operation", "Tool", "Feed", "Speed", "Depth", "Time"]]
     for each in program.operations:
         title = f"{each.work.capitalize()} {each.target}"
         if tool := each.tool:
             feed = gauge(tool.finish_feed if each.work == "finish" else tool.feed, per="/min")
-            figures = (feed, Figure(tool.spindle, "rpm"), gauge(top - lowest(each)))
+            figures = (feed, Quantity(tool.spindle, "rpm"), gauge(top - lowest(each)))
             time = _clock(60 * minutes_of(each, program.safe_z, rapid_feed))
             rows.append([title, f"T{tool.number}, Ø{bare_text(gauge(tool.diameter))}", *map(text, figures), time])
         else:
@@ -144,7 +144,7 @@ def _operations(program: Program, rapid_feed: float, top: float, gauge: Gauge) -
 
 
 def _clock(seconds: float) -> str:
-    return text(Figure(float(round(seconds)), "s"))
+    return text(Quantity(float(round(seconds)), "s"))
 
 
 def _grinding_scene(grind: Grind, body: Body) -> Scene:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from camcad.cams.motions.cycle import rate
-from camcad.deliver.brief import Brief
+from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.deliverable import MotionTable, Notes
 from camcad.errors import DesignError, JobError
-from camcad.figures import Figure, Gauge, Grid, text
+from camcad.figures import Grid, Quantity, UnitSystem, text
 from camcad.geometry.jet import Reals
 from camcad.geometry.search import maximum, minimum
 from camcad.job.design.cams.animation import animate_shaft
@@ -51,7 +51,7 @@ def with_camshaft(design: Design, job: Job, members: Sequence[Member]) -> Design
             design = design.adding(role, plate, **placing).noting(Notes(whole.figures[own] if own else figures), role)
             spans.append((z - (plate.shank.length if plate.shank else 0), top := z + plate.top, role))
             rows.append(
-                {"part": role, "job": member.table.job, "phase": Figure(member.table.phase, "°"), "z": gauge(z)}
+                {"part": role, "job": member.table.job, "phase": Quantity(member.table.phase, "°"), "z": gauge(z)}
             )
         warnings = [f"{member.role.capitalize()}: {text}" for text in whole.warnings]
         design = design.noting(Notes({}, warnings)).but(inputs=(*design.whole.inputs, *whole.inputs))
@@ -72,11 +72,11 @@ def with_camshaft(design: Design, job: Job, members: Sequence[Member]) -> Design
     )
 
 
-def _briefs(members: Sequence[Member]) -> dict[str, Brief]:
+def _briefs(members: Sequence[Member]) -> dict[str, Datasheet]:
     found = {}
     for member in members:
         for own, role in member.roles().items():
-            brief, phase = member.design.whole.briefs()[own], text(Figure(member.table.phase, "°"))
+            brief, phase = member.design.whole.briefs()[own], text(Quantity(member.table.phase, "°"))
             place = (
                 "On the shaft",
                 f"At z = {text(member.cam.gauge(member.table.z))}, phase {phase}. Angles are the shaft's",
@@ -104,7 +104,7 @@ def _torque(loaded: Sequence[Member], angles: Reals) -> Reals:
     return total
 
 
-def _torques(loaded: Sequence[Member], gauge: Gauge) -> dict[str, Any]:
+def _torques(loaded: Sequence[Member], gauge: UnitSystem) -> dict[str, Any]:
     if not loaded:
         return {}
     torque, has_impact = partial(_torque, loaded), any(each.cam.flanks[0].train.has_impact for each in loaded)
@@ -117,7 +117,9 @@ def _torques(loaded: Sequence[Member], gauge: Gauge) -> dict[str, Any]:
     return {name: gauge(None if has_impact else round(value, 6), "torque") for name, value in found.items()}
 
 
-def _columns(members: Sequence[Member], loaded: Sequence[Member], gauge: Gauge, angles: Reals) -> dict[str, Figure]:
+def _columns(
+    members: Sequence[Member], loaded: Sequence[Member], gauge: UnitSystem, angles: Reals
+) -> dict[str, Quantity]:
     columns = {
         f"{each.role} position": each.cam.tool_travel(each.cam.tool.asked.sample(rate(0), angles - each.table.phase))
         for each in members

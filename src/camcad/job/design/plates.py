@@ -6,7 +6,7 @@ from typing import Any
 from camcad.bodies.barrel import Barrel
 from camcad.bodies.plate import Cylinder, Plate
 from camcad.deliver.deliverable import Deliverable, Notes, Workpiece
-from camcad.figures import Gauge
+from camcad.figures import UnitSystem
 from camcad.geometry.contour import Contour
 
 
@@ -30,12 +30,12 @@ def with_barrel(whole: Deliverable, barrel: Barrel) -> Deliverable:
     return replace(whole, parts=(Workpiece("", barrel),)).noting(Notes(figures))
 
 
-def _whole(thickness: float, body: Plate | Barrel, gauge: Gauge) -> dict[str, Any]:
+def _whole(thickness: float, body: Plate | Barrel, gauge: UnitSystem) -> dict[str, Any]:
     wall = {} if body.thinnest_wall is None else {"thinnest_wall": gauge(body.thinnest_wall)}
     return {"thickness": gauge(thickness), "volume": gauge(body.volume, "volume"), **wall}
 
 
-def _figures(plate: Plate, gauge: Gauge) -> dict[str, Any]:
+def _figures(plate: Plate, gauge: UnitSystem) -> dict[str, Any]:
     def sizes(cylinder: Cylinder, length: str) -> dict[str, Any]:
         return {"diameter": gauge(cylinder.diameter), length: gauge(cylinder.length)}
 
@@ -74,7 +74,7 @@ def _figures(plate: Plate, gauge: Gauge) -> dict[str, Any]:
     return figures
 
 
-def _measures(contour: Contour, gauge: Gauge) -> dict[str, Any]:
+def _measures(contour: Contour, gauge: UnitSystem) -> dict[str, Any]:
     lengths = ("length", "min_radius", "max_radius", "min_convex_radius", "min_concave_radius")
     return {
         "area": gauge(contour.area, "area"),

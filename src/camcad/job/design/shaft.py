@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
 from camcad.deliver.deliverable import Notes
-from camcad.errors import JobError, naming
-from camcad.figures import Figure, Gauge, degrees
+from camcad.errors import JobError, error_context
+from camcad.figures import Quantity, UnitSystem, degrees
 from camcad.geometry.contour import Contour
 from camcad.job.schema.job import Job
 from camcad.job.schema.shapes import BoreTable, HubTable, PolygonTable, StrengthTable
@@ -78,10 +78,10 @@ class Profile:
         return contour.rotated(self.table.angle) if isinstance(self.table, BoreTable) else contour
 
 
-def cut_profile(table: PolygonTable, name: str, length: float, gauge: Gauge) -> tuple[Contour, Notes]:
+def cut_profile(table: PolygonTable, name: str, length: float, gauge: UnitSystem) -> tuple[Contour, Notes]:
     """The profile of the table `name`. A taper runs over the `length`."""
     profile, warnings = Profile(table, name == "bore"), []
-    with naming(name):
+    with error_context(name):
         figures = _figures(profile, length, gauge)
     size, polygon = profile.size, profile.polygon
     if size and not table.eccentricity and size.evidence == "one source":
@@ -100,7 +100,7 @@ def cut_profile(table: PolygonTable, name: str, length: float, gauge: Gauge) -> 
     return profile.contour, Notes({name: figures}, warnings)
 
 
-def _figures(profile: Profile, thickness: float, gauge: Gauge) -> dict[str, Any]:
+def _figures(profile: Profile, thickness: float, gauge: UnitSystem) -> dict[str, Any]:
     table, polygon, contour = profile.table, profile.polygon, profile.contour
     figures: dict[str, Any] = {"type": table.type}
     if profile.size:
@@ -168,19 +168,19 @@ def limits_of(job: Job, role: str, layer: Layer) -> tuple[str, list[Contour]] | 
     return (profile.table.fit, limits) if profile.table.fit else None
 
 
-def hub_of(job: Job, table: HubTable, gauge: Gauge) -> Hub:
+def hub_of(job: Job, table: HubTable, gauge: UnitSystem) -> Hub:
     assert job.polygon
     shaft, hub, thickness = (
         Profile(job.polygon, False),
         _hub_profile(job.polygon, table),
         table.thickness or job.thickness,
     )
-    with naming("hub"):
+    with error_context("hub"):
         notes = Notes({"bore": _figures(hub, thickness, gauge)})
     return Hub(circle_profile(table.outer_diameter), hub.contour, thickness, notes, _fit(shaft, hub, gauge))
 
 
-def _fit(shaft: Profile, hub: Profile, gauge: Gauge) -> Notes:
+def _fit(shaft: Profile, hub: Profile, gauge: UnitSystem) -> Notes:
     warnings = []
     least, most = hub.zone().lower - shaft.zone().upper, hub.zone().upper - shaft.zone().lower
     loosest = (
@@ -214,7 +214,7 @@ def _fit(shaft: Profile, hub: Profile, gauge: Gauge) -> Notes:
     return Notes({"fit": figures}, warnings)
 
 
-def strength_of(job: Job, table: StrengthTable, plates: Mapping[str, Plate], gauge: Gauge) -> Notes:
+def strength_of(job: Job, table: StrengthTable, plates: Mapping[str, Plate], gauge: UnitSystem) -> Notes:
     shape, warnings = job.polygon or job.bore, []
     assert shape
     hub = plates.get("hub", None if job.polygon else plates[""])
@@ -228,7 +228,7 @@ def strength_of(job: Job, table: StrengthTable, plates: Mapping[str, Plate], gau
         allowable_stress=table.allowable_stress and table.allowable_stress * gauge.unit("stress")[1],
     )
     figures = {
-        "torque": Figure(table.torque, gauge.unit("torque")[0]),
+        "torque": Quantity(table.torque, gauge.unit("torque")[0]),
         "nominal_surface_pressure": gauge(strength.surface_pressure, "stress"),
         "nominal_torsional_stress": gauge(strength.torsional_stress, "stress"),
         "nominal_least_hub_wall": gauge(strength.least_hub_wall),

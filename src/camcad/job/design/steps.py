@@ -10,18 +10,18 @@ from camcad.bodies.barrel import Barrel
 from camcad.bodies.plate import Plate
 from camcad.bodies.track import Track
 from camcad.deliver.deliverable import Deliverable, Notes
-from camcad.errors import DesignError, JobError, naming
+from camcad.errors import DesignError, JobError, error_context
 from camcad.geometry.contour import Contour
 from camcad.job.design import shaft
 from camcad.job.design.plates import with_barrel
 from camcad.job.design.result import Design
-from camcad.job.loading import Source, opened
+from camcad.job.loading import Source, open_job
 from camcad.job.schema.camshaft import MemberTable
 from camcad.job.schema.job import MECHANISMS, OUTLINES, Job
 from camcad.profiles.round import circle_profile, reuleaux_profile
 
 if TYPE_CHECKING:
-    from camcad.deliver.brief import Brief
+    from camcad.deliver.datasheet import Datasheet
     from camcad.export.report import Plot, Scene
     from camcad.job.design.cams.result import CamDesign
     from camcad.job.design.camshaft import Member
@@ -36,7 +36,7 @@ def design_of(source: Source, *, machining: bool = True, lenient: bool = False, 
     design = _design_of(source, machining, lenient, phase)
 
     @cache
-    def briefs() -> Mapping[str, "Brief"]:
+    def briefs() -> Mapping[str, "Datasheet"]:
         from camcad.job.design.briefs.parts import briefs_of
 
         return briefs_of(source, design)
@@ -97,7 +97,7 @@ def _machined(design: Design, role: str, source: Source) -> Design:
 
 def _outline_of(source: Source, name: str) -> Contour:
     """Of another job. One that names further jobs might name this one."""
-    with opened(source.beside(name)) as other:
+    with open_job(source.beside(name)) as other:
         if other.job.kind not in OUTLINES or (other.job.mechanism and any(other.job.mechanism.named_files())):
             raise JobError("it is a mechanism, and has no outline to use as a shape. Name a job with an outline.")
         return design_of(other, machining=False).plate("").outline
@@ -106,7 +106,7 @@ def _outline_of(source: Source, name: str) -> Contour:
 def _member(source: Source, number: int, table: MemberTable) -> "Member":
     from camcad.job.design.camshaft import Member
 
-    with naming(f"camshaft.cams[{number}]"), opened(source.beside(table.job)) as other:
+    with error_context(f"camshaft.cams[{number}]"), open_job(source.beside(table.job)) as other:
         if not other.job.cam or other.job.cam.type != "disc":
             raise JobError("it has no [cam] of the type disc. Name a disc cam's job.")
         return Member(f"cam{number}", table, other, design_of(other, machining=False, phase=table.phase))
@@ -160,7 +160,7 @@ def _steps(source: Source, design: Design, phase: float) -> Iterator[Design]:
     partner = partial(replace, plate, groove=None, boss=None, shank=None)  # with the first part's thickness and bore
     if conjugate:
         yield (design := design.sketching(conjugate))
-        with naming("conjugate"):
+        with error_context("conjugate"):
             second = partner(outline=conjugate)
         design = design.adding("conjugate", second, **_rational(job, second))
     if job.hub:
@@ -178,7 +178,7 @@ def _steps(source: Source, design: Design, phase: float) -> Iterator[Design]:
         mate, distance = mating_gear(outline, job.gear.ratio)
         notes = Notes({"gear": {"ratio": job.gear.ratio, "centre_distance": gauge(distance)}})
         yield (design := design.noting(notes).sketching(mate.moved(1, distance)))
-        with naming("mate"):
+        with error_context("mate"):
             second = partner(outline=mate, holes=())
         yield (design := design.adding("mate", second, shift=distance, **_rational(job, second)))
     if job.nurbs == "trig":
@@ -196,7 +196,7 @@ def _with_cam(design: Design, job: Job, cam: "CamDesign") -> Design:
 
         return animate_cam(cam, scene, fault)
 
-    table = table_of(job, cam.columns, cam.drive.cycle, cam.travel)
+    table = table_of(job, cam.columns, cam.kinematics.cycle, cam.travel)
     return replace(design, cam=cam).but(motion=table, animate=animate)
 
 

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from camcad.cams.measured.readings import MAX_ROWS
-from camcad.errors import JobError, naming
+from camcad.errors import JobError, error_context
 from camcad.geometry.jet import Reals
 from camcad.job.measured.rows import Row, read_rows, too_long
 
@@ -56,7 +56,7 @@ def read_columns(
 ) -> Columns:
     """With `needs_unit`, a unit that is not understood is an error. Untitled points are the first two coordinates."""
     rows = read_rows(path, sheet)
-    with naming(path.name):
+    with error_context(path.name):
         return _columns(rows, chosen, needs_unit, are_points)
 
 

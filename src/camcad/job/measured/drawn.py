@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from camcad.cams.measured.readings import MAX_ROWS
-from camcad.errors import JobError, naming
+from camcad.errors import JobError, error_context
 from camcad.files import STEP_SUFFIXES
 from camcad.geometry.contour import Contour
 from camcad.geometry.coordinates import xy_rows
@@ -53,7 +53,7 @@ def drawn_meaning(table: LiftTable, path: Path, units: Units, tolerance: float) 
         if kinks:
             places = ", ".join(direction_text(each.point) for each in kinks[:8])
             warnings.append(f"The contour has corners, at {places}, which were rounded off.")
-    with naming(path.name):
+    with error_context(path.name):
         readings = polar_readings(points, tolerance / 2)
         require_radii(readings.values, table.unit)
     return Meaning(readings, "points", (), unit, warnings)
@@ -61,7 +61,7 @@ def drawn_meaning(table: LiftTable, path: Path, units: Units, tolerance: float) 
 
 def _outline(table: LiftTable, path: Path, units: Units) -> tuple[Contour, float, list[str]]:
     """The largest loop round the origin that is no frame; but a circle only if nothing else is there."""
-    from camcad.deliver.looking import Looking
+    from camcad.deliver.importing import ImportOptions
     from camcad.verify.cad.dxf import read_dxf
     from camcad.verify.cad.finding import curves_of, visible
     from camcad.verify.cad.loops import runs_of
@@ -70,8 +70,8 @@ def _outline(table: LiftTable, path: Path, units: Units) -> tuple[Contour, float
     groups: list[tuple[float, list[Curve]]]
     if path.suffix.lower() == ".dxf":
         drawing = read_dxf(path, units, table.unit)
-        with naming(path.name):
-            drawing = visible(drawing, Looking.of(table.layer, None, align=False).layers, ["OUTLINE"])
+        with error_context(path.name):
+            drawing = visible(drawing, ImportOptions.of(table.layer, None, align=False).layers, ["OUTLINE"])
             if drawing.faults:
                 raise JobError(f"{drawing.faults[0]} Export the contour alone, or name its `layer`.")
         groups = [(1.0, [curve for curve in curves_of(drawing, ["OUTLINE"]) if curve not in drawing.aids])]
@@ -93,7 +93,7 @@ def _outline(table: LiftTable, path: Path, units: Units) -> tuple[Contour, float
             f"{path.name} has no closed contour round the origin. Close its gaps, and put the cam's axis at X0 Y0."
         )
     contour = max(found, key=lambda each: each[:2])[2]
-    with naming(path.name):
+    with error_context(path.name):
         _refuse_open_outline(unclosed, contour)
     if len(found) > 1 and len(groups) == 1:
         warnings.append(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from camcad.cams.measured.readings import Readings, require_table, resolution
-from camcad.errors import JobError, naming
+from camcad.errors import JobError, error_context
 from camcad.geometry.jet import Indices, Points, Reals
 from camcad.job.measured.columns import Columns, Kind, read_columns
 from camcad.job.schema.cam import LiftTable
@@ -31,7 +31,7 @@ def meaning_of(table: LiftTable, path: Path, job_unit: float, size: float | None
     """`size` is the base radius, if the job gives one. The positions of a gauge that `is_pivoted` are degrees."""
     wants_unit = table.unit is None and (not is_pivoted or table.kind in ("radius", "points"))
     columns = read_columns(path, table.columns, table.sheet, needs_unit=wants_unit, are_points=table.kind == "points")
-    with naming(path.name):
+    with error_context(path.name):
         kind, stated, warnings = (
             table.kind or columns.kind or _untitled(columns),
             table.unit or columns.unit,

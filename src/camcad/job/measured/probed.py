@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from camcad.bodies.feature import Feature
-from camcad.errors import JobError, naming
+from camcad.errors import JobError, error_context
 from camcad.geometry.jet import Points
 from camcad.job.measured.columns import read_columns
 from camcad.profiles.error import WallError
@@ -19,7 +19,7 @@ _ROUGH = 0.005  # mm of misfit, from which it is worth asking why
 def _readings_of(path: Path, unit: float) -> list[Points]:
     """Without titles, the columns may be X and Y or angle and radius, so both are returned."""
     columns = read_columns(path, needs_unit=False, are_points=True)
-    with naming(path.name):
+    with error_context(path.name):
         if columns.first is None or len(columns.first) < _LEAST_POINTS:
             raise JobError(f"it needs at least {_LEAST_POINTS} rows of X and Y, or of angle and radius. Add them.")
         if columns.damaged:

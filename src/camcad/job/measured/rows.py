@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from camcad.cams.measured.readings import MAX_ROWS
-from camcad.errors import JobError, naming, nearest_hint
+from camcad.errors import JobError, error_context, nearest_hint
 from camcad.files import MEGABYTE, decoded, read_bytes
 
 MAX_BYTES = 10 * MEGABYTE
@@ -34,7 +34,7 @@ class Row(NamedTuple):
 
 def read_rows(path: Path, sheet: str | None) -> list[Row]:
     data = read_bytes(path, MAX_BYTES)
-    with naming(path.name):
+    with error_context(path.name):
         if data.startswith(b"\xd0\xcf\x11\xe0"):
             raise JobError("it is in the old .xls format. Save it as .xlsx or as CSV.")
         if data.startswith(b"PK"):

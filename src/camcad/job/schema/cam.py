@@ -20,15 +20,15 @@ from camcad.job.schema.values import (
     Count,
     Extent,
     Length,
+    NumberField,
     Offset,
-    Quantity,
     Table,
     Travel,
     context_of,
     key,
 )
 
-_STEEPNESS = Quantity("angle", 0.01, 89.9)
+_STEEPNESS = NumberField("angle", 0.01, 89.9)
 Sense = Annotated[
     Literal["ccw", "cw"], Choice(aliases={"clockwise": "cw", "counterclockwise": "ccw", "anticlockwise": "ccw"})
 ]
@@ -58,7 +58,7 @@ class FollowerTable(Table):
         Choice(aliases={"knife edge": "knife", "flat face": "flat", "flat faced": "flat"}),
     ] = key("What touches the cam.", ...)
     radius: Length | None = key("Of the roller.")
-    offset: Annotated[float | Literal["auto"], Quantity("length", -LARGEST, LARGEST, words=("auto",))] = key(
+    offset: Annotated[float | Literal["auto"], NumberField("length", -LARGEST, LARGEST, words=("auto",))] = key(
         'A sliding roller or knife edge runs on the line y = offset. "auto" finds the best.', 0.0
     )
     angle: Angle = key("Turns the whole arrangement, but not the bore or the holes. At 90 it stands on top.", 0.0)
@@ -123,7 +123,7 @@ class LiftTable(Table):
         Annotated[list[Annotated[Literal["spikes", "drift", "runout"], Choice(aliases={"spike": "spikes"})]], LISTED]
         | None
     ) = key("What to take out of the readings, where it is found.")
-    smoothing: Annotated[float, Quantity("travel", 0, 100)] | None = key(
+    smoothing: Annotated[float, NumberField("travel", 0, 100)] | None = key(
         "No point moves further; 0 interpolates. Default: half the readings' resolution, or five times their noise."
     )
     angles: Annotated[Literal["cam", "crank"], Choice()] | None = key(
@@ -148,7 +148,7 @@ class CardTable(Table):
     """Adds an engine's cam card to the summary, in crank degrees."""
 
     checking_height: Length | None = key("Of the tappet, at which the duration is taken. Default 1 mm, or 0.050 in.")
-    rocker_ratio: Annotated[float, Quantity(low=0.1, high=10)] = key(
+    rocker_ratio: Annotated[float, NumberField(low=0.1, high=10)] = key(
         "The valve's travel over the tappet's. Default: cam.linkage.ratio, or 1.", None
     )
     lash: Extent = key("At the valve. Default: that of [cam.loads].", None)
@@ -174,7 +174,7 @@ class CamTable(Programmed):
     type: Annotated[Literal["disc", "internal", "linear", "barrel"], _TYPES] = key(
         "In an internal cam the follower runs inside a ring.", "disc"
     )
-    base_radius: Annotated[float | Literal["auto"], Quantity("length", 1e-3, LARGEST, words=("auto",))] | None = key(
+    base_radius: Annotated[float | Literal["auto"], NumberField("length", 1e-3, LARGEST, words=("auto",))] | None = key(
         'Of the cam\'s surface at position 0; or "auto", the smallest within the limits.'
     )
     rotation: Sense = key("Seen from +Z.", "ccw")
@@ -183,8 +183,8 @@ class CamTable(Programmed):
     trim: bool = key("Make an undercut cam anyway, without its loops.", False)
     step_radius: Extent | None = key("At the foot of a drop. Default: up to 0.9 of the roller's.")
     groove_depth: Length | None = key("Of a groove for the roller. On a barrel: from the outside to the floor.")
-    outer_diameter: Annotated[float | Literal["auto"], Quantity("length", 1e-4, LARGEST, words=("auto",))] | None = key(
-        "Of a groove's plate, a ring or a barrel. A barrel's may be \"auto\", the smallest within the limits."
+    outer_diameter: Annotated[float | Literal["auto"], NumberField("length", 1e-4, LARGEST, words=("auto",))] | None = (
+        key("Of a groove's plate, a ring or a barrel. A barrel's may be \"auto\", the smallest within the limits.")
     )
     groove_clearance: Extent = key("By which the groove is wider than the roller.", 0.0)
     track: Annotated[Literal["groove", "rib", "face"], Choice(aliases={"end face": "face", "end": "face"})] = key(

@@ -24,7 +24,7 @@ from camcad.job.schema.shapes import (
     ReuleauxTable,
     StrengthTable,
 )
-from camcad.job.schema.values import DEVICES, Choice, Length, Quantity, Table, Tolerance, context_of, key
+from camcad.job.schema.values import DEVICES, Choice, Length, NumberField, Table, Tolerance, context_of, key
 from camcad.units import Units
 
 FORMAT = 1
@@ -90,7 +90,7 @@ FileName = Annotated[str, AfterValidator(_file_name)]
 class CsvTable(Table):
     """The motion and electronic-cam tables."""
 
-    step: Annotated[float, Quantity("place", 0.01, 90)] = key(
+    step: Annotated[float, NumberField("place", 0.01, 90)] = key(
         "Cam angle between rows. It must divide 360. On a linear cam a length, by default near 1 mm or 0.05 in.", 1.0
     )
     polynomials: bool | None = key("Add the motion as polynomial segments. The default for [ecam] only.")
@@ -109,7 +109,7 @@ class CsvTable(Table):
 class Job(Mounting):
     """A camcad job: one outline with what belongs to it, a camshaft, an electronic cam, or one mechanism."""
 
-    format: Annotated[int, Quantity(low=1, whole=True)] = key("Version of the job format.", FORMAT)
+    format: Annotated[int, NumberField(low=1, whole=True)] = key("Version of the job format.", FORMAT)
     name: FileName = key("Of the files written. Default: the job file's own.", "")
     units: Annotated[Units, _UNITS] = key("Of every length and feed in the job, and of every file.", "mm")
     thickness: Length = key("Default 10 mm.", None)

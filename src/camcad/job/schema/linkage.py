@@ -4,13 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from camcad.job.schema.values import XY, Angle, Choice, Length, Quantity, Table, key
+from camcad.job.schema.values import XY, Angle, Choice, Length, NumberField, Table, key
 
 
 class LinkageTable(Table):
     """Between the follower and the tool, whose motion [cam] then states. Give a ratio, a lever, or an output."""
 
-    ratio: Annotated[float, Quantity(low=0.01, high=100)] | None = key("The tool's travel over the follower's.")
+    ratio: Annotated[float, NumberField(low=0.01, high=100)] | None = key("The tool's travel over the follower's.")
     lever: Length | None = key("From the follower's pivot to the rod's pin.")
     lever_angle: Angle | None = key("Direction of that lever at position 0.")
     rod: Length | None = key("From that pin to the slide.")

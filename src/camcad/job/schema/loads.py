@@ -12,8 +12,8 @@ from camcad.job.schema.values import (
     Choice,
     Length,
     Number,
+    NumberField,
     Positive,
-    Quantity,
     Speed,
     Table,
     key,
@@ -51,11 +51,11 @@ class LoadsTable(Table):
     spring_on: Annotated[Literal["tool", "follower"], Choice()] = key("With a linkage: where the spring acts.", "tool")
     follower_mass: Amount | None = key("With a linkage: that of a sliding follower itself.")
     follower_inertia: Amount | None = key("Likewise, of a pivoted one.")
-    lash: Annotated[float, Quantity("travel", 0, LARGEST)] = key("The position up to which nothing is moved.", 0.0)
+    lash: Annotated[float, NumberField("travel", 0, LARGEST)] = key("The position up to which nothing is moved.", 0.0)
     forces: list[ForceTable] = key("Process forces.", [], max_length=360)
     roller_rating: Positive | None = key("The roller's dynamic load rating C, for its life: N (lbf).")
     stiffness: Positive | None = key("Between cam and mass, in the unit of spring_rate. Makes the follower elastic.")
-    damping: Annotated[float, Quantity(low=0, high=0.9)] = key("A share of the critical damping.", 0.05)
+    damping: Annotated[float, NumberField(low=0, high=0.9)] = key("A share of the critical damping.", 0.05)
     speeds: tuple[Speed, Speed] | None = key("The band for residual vibration. Default: 0.5 to 1.5 times rpm.")
     polydyne: bool = key("Shape the cam so that the elastic follower moves as asked at rpm.", False)
     width: Length | None = key("Of the contact. Default: the thickness, or the groove's depth.")

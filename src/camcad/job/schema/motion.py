@@ -13,8 +13,8 @@ from camcad.job.schema.values import (
     Jerk,
     Length,
     Number,
+    NumberField,
     Place,
-    Quantity,
     Speed,
     Table,
     Travel,
@@ -42,16 +42,16 @@ class SegmentTable(Table):
     """One for each part of the motion, in order. The motion starts at position 0 and must end there."""
 
     law: Annotated[str, _LAW] = key("The motion law.", ...)
-    span: Annotated[float | Literal["rest"], Quantity("place", 0, 360, words=("rest",))] | None = key(
+    span: Annotated[float | Literal["rest"], NumberField("place", 0, 360, words=("rest",))] | None = key(
         'Cam angle; or "rest", what the others leave. They add up to 360, or to `length`. A drop has none.'
     )
-    time: Annotated[float, Quantity("time", 1e-9)] | None = key("In place of span: seconds at `rpm`.")
+    time: Annotated[float, NumberField("time", 1e-9)] | None = key("In place of span: seconds at `rpm`.")
     to: Travel | None = key("Position at the end. Not needed for a dwell.")
     mirror: bool | None = key("Use 1 − f(1 − x). The default for a double-harmonic return only.")
-    constant_velocity: Annotated[float, Quantity(low=0, high=0.99)] | None = key(
+    constant_velocity: Annotated[float, NumberField(low=0, high=0.99)] | None = key(
         "A share of the span, run at full speed."
     )
-    skew: Annotated[float, Quantity(low=0.01, high=0.99)] | None = key(
+    skew: Annotated[float, NumberField(low=0.01, high=0.99)] | None = key(
         "The share of the rest that is spent accelerating. Default: the law's own, mostly 0.5."
     )
     a: Number | None = key("Exponent of beta and beta-sine.")
@@ -82,7 +82,7 @@ class SegmentTable(Table):
 
 class Programmed(Table):
     rpm: Speed | None = key("Adds time derivatives.")
-    repeat: Annotated[int, Quantity(low=1, high=MAX_SEGMENTS, whole=True)] = key(
+    repeat: Annotated[int, NumberField(low=1, high=MAX_SEGMENTS, whole=True)] = key(
         "How often the segments run in a turn. Their spans add up to 360 / repeat.", 1
     )
     motion: list[SegmentTable] | None = key("The motion program.", max_length=MAX_SEGMENTS, min_length=1)
@@ -115,7 +115,7 @@ class SplineDwell(Table):
 class SplineTable(Table):
     """The best trigonometric spline for given conditions, in place of `[[cam.motion]]`."""
 
-    order: Annotated[int, Quantity(low=3, high=7, whole=True)] = key(
+    order: Annotated[int, NumberField(low=3, high=7, whole=True)] = key(
         "3 to 7. Dwells and a diameter need an odd one.", 5
     )
     spans: Count = key("Equal spans.", 30)
@@ -129,7 +129,7 @@ class SplineTable(Table):
     min_curvature_radius: Length | None = key(
         "Of that cam. Under a sliding flat follower the default is that of [cam]."
     )
-    max_vibration: Annotated[float, Quantity("travel", 1e-9, LARGEST)] | None = key(
+    max_vibration: Annotated[float, NumberField("travel", 1e-9, LARGEST)] | None = key(
         "The amplitude that a move may leave in a dwell, at any of cam.loads.speeds."
     )
     dwells: list[SplineDwell] = key("Exact dwells.", [], max_length=MAX_SEGMENTS)

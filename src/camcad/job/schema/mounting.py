@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from camcad.bodies.plate import Cylinder, HolePattern
-from camcad.job.schema.values import XY, Length, Quantity, Table, key
+from camcad.job.schema.values import XY, Length, NumberField, Table, key
 
 MOST_HOLES = 360
 
@@ -22,7 +22,7 @@ class HoleTable(Table):
 
     diameter: Length = key("Of each hole.", ...)
     at: XY = key("The centre of the first.", ...)
-    count: Annotated[int, Quantity(low=1, high=MOST_HOLES, whole=True)] = key("In equal steps round the axis.", 1)
+    count: Annotated[int, NumberField(low=1, high=MOST_HOLES, whole=True)] = key("In equal steps round the axis.", 1)
     depth: Length | None = key("From the plate's top face. Default: through.")
     counterbore: CounterboreTable | None = key("For a screw's head.")
 

@@ -15,9 +15,9 @@ from camcad.job.schema.values import (
     Count,
     Extent,
     Length,
+    NumberField,
     Offset,
     Positive,
-    Quantity,
     Table,
     key,
     shown,
@@ -39,13 +39,13 @@ def _type(value: Any) -> str:
 def _size(value: Any) -> tuple[float, ...]:
     """A standard size is a name, in millimetres whatever the job's units."""
     parts = re.split(r"[x×*]", value.lower(), maxsplit=1) if isinstance(value, str) else [value]
-    return tuple(Quantity("length", 1, 1000).read(part, Context(1.0, False)) for part in parts)
+    return tuple(NumberField("length", 1, 1000).read(part, Context(1.0, False)) for part in parts)
 
 
 def _taper(value: Any) -> float:
     ratio = value.replace(":", "/") if isinstance(value, str) else value
     try:
-        return float(Quantity(low=0, high=1).read(ratio, Context(1.0, False)))
+        return float(NumberField(low=0, high=1).read(ratio, Context(1.0, False)))
     except ValueError:
         raise ValueError(
             f'cannot be {shown(value)}. Give the loss of diameter per length, such as "1:20" or 0.05.'

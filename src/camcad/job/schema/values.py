@@ -36,7 +36,7 @@ class Context(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Quantity:
+class NumberField:
     """Reads a number within a range, or one of some `words`.
 
     A `travel` is in the follower's unit: length or angle; `per` makes it that derivative. A `place` is a cam angle.
@@ -137,23 +137,25 @@ class _Point:
         return {"type": "array", "items": {"type": ["number", "string"]}, "minItems": 2, "maxItems": 2}
 
 
-_OFFSET = Quantity("length", -LARGEST, LARGEST)
-Length = Annotated[float, Quantity("length", 1e-4, LARGEST)]
-Extent = Annotated[float, Quantity("length", 0, LARGEST)]
+_OFFSET = NumberField("length", -LARGEST, LARGEST)
+Length = Annotated[float, NumberField("length", 1e-4, LARGEST)]
+Extent = Annotated[float, NumberField("length", 0, LARGEST)]
 Offset = Annotated[float, _OFFSET]
-Tolerance = Annotated[float, Quantity("length", 1e-15, 1)]  # what cannot be reached is refused later, with the reason
-Feed = Annotated[float, Quantity("feed", 0.01, 1e6)]
-Angle = Annotated[float, Quantity("angle", -7200, 7200)]
-Travel = Annotated[float, Quantity("travel", -LARGEST, LARGEST)]
-Place = Annotated[float, Quantity("place", -7200, 7200)]
-Velocity = Annotated[float, Quantity("travel", -1e7, 1e7, per=1)]
-Acceleration = Annotated[float, Quantity("travel", -1e7, 1e7, per=2)]
-Jerk = Annotated[float, Quantity("travel", -1e7, 1e7, per=3)]
-Speed = Annotated[float, Quantity("speed", 1e-3, 1e6)]
-Number = Annotated[float, Quantity()]
-Amount = Annotated[float, Quantity(low=0)]
-Positive = Annotated[float, Quantity(low=1e-9)]
-Count = Annotated[int, Quantity(low=0, high=1_000_000, whole=True)]
+Tolerance = Annotated[
+    float, NumberField("length", 1e-15, 1)
+]  # what cannot be reached is refused later, with the reason
+Feed = Annotated[float, NumberField("feed", 0.01, 1e6)]
+Angle = Annotated[float, NumberField("angle", -7200, 7200)]
+Travel = Annotated[float, NumberField("travel", -LARGEST, LARGEST)]
+Place = Annotated[float, NumberField("place", -7200, 7200)]
+Velocity = Annotated[float, NumberField("travel", -1e7, 1e7, per=1)]
+Acceleration = Annotated[float, NumberField("travel", -1e7, 1e7, per=2)]
+Jerk = Annotated[float, NumberField("travel", -1e7, 1e7, per=3)]
+Speed = Annotated[float, NumberField("speed", 1e-3, 1e6)]
+Number = Annotated[float, NumberField()]
+Amount = Annotated[float, NumberField(low=0)]
+Positive = Annotated[float, NumberField(low=1e-9)]
+Count = Annotated[int, NumberField(low=0, high=1_000_000, whole=True)]
 LISTED = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)  # one word stands for a list
 XY = Annotated[complex, _Point()]
 

@@ -4,19 +4,19 @@ from pathlib import Path
 from typing import Any
 
 from camcad.errors import JobError
-from camcad.figures import Gauge, head
+from camcad.figures import UnitSystem, head
 from camcad.job.schema.job import units_named
 from camcad.job.schema.values import LARGEST
 from camcad.profiles.comparison import compare
-from camcad.units import MILLIMETRES, at_most, speaking
+from camcad.units import MILLIMETRES, at_most, message_units
 
 
 def comparison(
     sides: int, width: float, eccentricity: float | None, unit_name: str, out: Path | None
 ) -> dict[str, Any]:
     units = units_named(unit_name)
-    gauge, unit = Gauge(units), MILLIMETRES[units]
-    with speaking(units):
+    gauge, unit = UnitSystem(units), MILLIMETRES[units]
+    with message_units(units):
         if not 0.01 <= width * unit <= LARGEST or not (eccentricity or 0) < width / 2:
             raise JobError(
                 f"the width must lie between {0.01 / unit:.2g} and {at_most(LARGEST)}, "

@@ -11,24 +11,24 @@ from camcad.cams.followers import as_complex
 from camcad.cams.hodograph import hodograph
 from camcad.cams.mounts import SwingingPoint
 from camcad.errors import DesignError, JobError
-from camcad.figures import Figure, head
+from camcad.figures import Quantity, head
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
 from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.primitives import Line
 from camcad.job.design.steps import design_of
-from camcad.job.loading import JobLike, opened
+from camcad.job.loading import JobLike, open_job
 
 _MARGIN = 3e-4  # degrees, so that the pivot keeps the limit after it is rounded and typed into a job
 
 
 def axis_regions(given: JobLike, transmission_angle: float | None, out: Path | None) -> dict[str, Any]:
     """Places are relative to the pivot, with the arm at the job's angle. The job's own cam need not be sound."""
-    with opened(given) as source:
+    with open_job(given) as source:
         job, design = source.job, design_of(source, machining=False, lenient=True)
         if job.cam and design.cam is None and design.whole.fault:
             raise design.whole.fault
-        mount = design.cam and design.cam.drive.mount
+        mount = design.cam and design.cam.kinematics.mount
         if not (job.cam and design.cam and isinstance(mount, SwingingPoint) and mount.side > 0):
             raise JobError(
                 "the hodograph method is for a disc cam with a pivoted roller. Use it on one, with a pivot and an arm."
@@ -49,7 +49,7 @@ def axis_regions(given: JobLike, transmission_angle: float | None, out: Path | N
             )
         result: dict[str, Any] = {
             **head(job.units, job.name),
-            "transmission_angle": Figure(least, "°"),
+            "transmission_angle": Quantity(least, "°"),
             "regions": [],
             "warnings": [],
         }
@@ -70,7 +70,7 @@ def axis_regions(given: JobLike, transmission_angle: float | None, out: Path | N
                     "max_radius": gauge(region.max_radius),
                     "follower": {
                         "pivot": gauge(as_complex(safe.get(region.kind, region).follower.pivot)).to_type(),
-                        "arm_angle": Figure(arm_angle, "°").to_type(),
+                        "arm_angle": Quantity(arm_angle, "°").to_type(),
                     },
                     "boundary": gauge(xy_rows(region.boundary)),
                 }

@@ -11,11 +11,11 @@ from camcad.bodies.feature import Feature, Layer
 from camcad.deliver.staging import publish, staging
 from camcad.errors import JobError
 from camcad.export.report import Plot, Scene, Shape, View, polyline, report_html
-from camcad.figures import Figure, Gauge, head, sections
+from camcad.figures import Quantity, UnitSystem, head, sections
 from camcad.job.design.cams.result import CamDesign
 from camcad.job.design.shaft import limits_of
 from camcad.job.design.steps import design_of
-from camcad.job.loading import JobLike, opened
+from camcad.job.loading import JobLike, open_job
 from camcad.job.measured.probed import probed_wall
 from camcad.job.schema.job import Job
 from camcad.profiles.error import WallError, waves
@@ -29,7 +29,7 @@ def inspect_part(
     given: JobLike, file: Path, probe_radius: float, role: str | None, wall_name: str | None, out: Path | None
 ) -> dict[str, Any]:
     """With `out`, a page with the plots is written there."""
-    with opened(given) as source:
+    with open_job(given) as source:
         job, unit = source.job, MILLIMETRES[source.job.units]
         if not 0 <= probe_radius * unit <= 100:
             raise JobError("the probe's radius must be an ordinary length, and not negative.")
@@ -46,28 +46,29 @@ def inspect_part(
             "wall": wall.layer.lower(),
             "points": len(error.points),
             "centre": gauge(error.placing.centre),
-            "rotation": Figure(math.degrees(error.placing.rotation), "°"),
+            "rotation": Quantity(math.degrees(error.placing.rotation), "°"),
             "size_error": gauge(float(error.errors.mean())),
             "form_error": gauge(float(np.ptp(error.errors))),
             **_verdict(job, role, wall, error, gauge),
             "harmonics": _harmonics(error, gauge),
         }
         plots, warnings = [], _doubts(wall, error)
-        drive = design.cam and (design.cam.conjugate if role else design.cam.drive)
+        kinematics = design.cam and (design.cam.conjugate if role else design.cam.kinematics)
         if (
             design.cam
-            and drive
+            and kinematics
             and role in ("", "conjugate")
-            and drive.mount.spin
-            and wall.layer == (Layer.GROOVE if plate.groove else Layer.OUTLINE if drive.mount.side > 0 else Layer.BORE)
+            and kinematics.mount.spin
+            and wall.layer
+            == (Layer.GROOVE if plate.groove else Layer.OUTLINE if kinematics.mount.side > 0 else Layer.BORE)
         ):
             lift = _lift_errors(
-                replace(design.cam, drive=drive), wall, error, design.cam.facing(is_conjugate=bool(role))
+                replace(design.cam, kinematics=kinematics), wall, error, design.cam.facing(is_conjugate=bool(role))
             )
             worst = int(np.abs(lift.value).argmax())
             result |= {
-                "lift_error": Figure(float(abs(lift.value[worst])), lift.unit),
-                "lift_error_at": Figure(float(worst), "°"),
+                "lift_error": Quantity(float(abs(lift.value[worst])), lift.unit),
+                "lift_error_at": Quantity(float(worst), "°"),
             }
             plots.append(Plot(f"Error in lift ({lift.unit})", lift.value, ("cam angle 0°", "360°")))
         if out is not None:
@@ -80,7 +81,7 @@ def inspect_part(
         return result | {"warnings": warnings}
 
 
-def _verdict(job: Job, role: str, wall: Feature, error: WallError, gauge: Gauge) -> dict[str, Any]:
+def _verdict(job: Job, role: str, wall: Feature, error: WallError, gauge: UnitSystem) -> dict[str, Any]:
     """Each point must lie between the walls at the fit's two limits, unless those are one, as in a keyway."""
     found = limits_of(job, role, wall.layer)
     if not found:
@@ -94,7 +95,7 @@ def _verdict(job: Job, role: str, wall: Feature, error: WallError, gauge: Gauge)
     return {"verdict": verdict, "within_fit": margin >= 0, "fit_margin": gauge(margin)}
 
 
-def _harmonics(error: WallError, gauge: Gauge) -> list[dict[str, Any]]:
+def _harmonics(error: WallError, gauge: UnitSystem) -> list[dict[str, Any]]:
     """From two waves to a turn upwards, by the angle in the drawing."""
     terms = np.linalg.lstsq(waves(np.angle(error.feet), min(error.most_order, _ORDERS)), error.errors)[0]
     sizes = np.hypot(terms[1::2], terms[2::2]).tolist()
@@ -120,20 +121,22 @@ def _doubts(wall: Feature, error: WallError) -> list[str]:
     return found
 
 
-def _lift_errors(cam: CamDesign, wall: Feature, error: WallError, side: complex) -> Figure:
+def _lift_errors(cam: CamDesign, wall: Feature, error: WallError, side: complex) -> Quantity:
     """At each degree, from the error at the contact, with size and form both in it."""
-    drive, angles = cam.drive, np.arange(361.0)
-    point, normal, travel = (drive.cycle.sample(lambda *at: drive.contact(*at)[k], angles) for k in range(3))  # noqa: B023
-    is_opposite = wall.is_hole and drive.mount.side > 0  # a groove's outer flank
+    kinematics, angles = cam.kinematics, np.arange(361.0)
+    point, normal, travel = (kinematics.cycle.sample(lambda *at: kinematics.contact(*at)[k], angles) for k in range(3))  # noqa: B023
+    is_opposite = wall.is_hole and kinematics.mount.side > 0  # a groove's outer flank
     on_cam = (
-        side * (point + 2 * drive.mount.radius * normal * is_opposite) * np.exp(-1j * drive.sense * np.radians(angles))
+        side
+        * (point + 2 * kinematics.mount.radius * normal * is_opposite)
+        * np.exp(-1j * kinematics.sense * np.radians(angles))
     )
     smooth = error.errors - error.smoothed()[1]
     at_contact = np.interp(np.angle(on_cam), np.angle(error.feet), smooth, period=math.tau)
     return cam.travel((-1 if is_opposite else 1) * at_contact / (travel / normal).real)
 
 
-def _view(result: dict[str, Any], error: WallError, gauge: Gauge, plots: list[Plot], warnings: list[str]) -> View:
+def _view(result: dict[str, Any], error: WallError, gauge: UnitSystem, plots: list[Plot], warnings: list[str]) -> View:
     contour, order = error.contour, np.argsort(np.angle(error.feet) % math.tau)
     times = 0.15 * contour.min_radius / max(float(np.abs(error.errors).max()), 1e-4)
     times = float(f"{times:.1g}")

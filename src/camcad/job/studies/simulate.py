@@ -12,17 +12,17 @@ from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
 from camcad.cams.follow import follow
 from camcad.cams.motions.motion import motion_of
-from camcad.cams.mounts import Mount, SlidingPoint, SwingingPoint
-from camcad.deliver.foreign import kind_of
-from camcad.deliver.looking import Looking, Sighting, sighted
-from camcad.errors import JobError, naming
-from camcad.figures import Figure, head
+from camcad.cams.mounts import FollowerGeometry, SlidingPoint, SwingingPoint
+from camcad.deliver.external import kind_of
+from camcad.deliver.importing import ImportedPart, ImportOptions, import_part
+from camcad.errors import JobError, error_context
+from camcad.figures import Quantity, head
 from camcad.geometry.contour import GAP, Contour
 from camcad.geometry.jet import Points, Reals
 from camcad.geometry.primitives import Line
 from camcad.job.design.cams.result import RATES, CamDesign
 from camcad.job.design.steps import design_of
-from camcad.job.loading import JobLike, opened
+from camcad.job.loading import JobLike, open_job
 from camcad.job.schema.values import LARGEST
 from camcad.units import MILLIMETRES, Units
 from camcad.verify.cad.finding import Move, samples
@@ -40,10 +40,10 @@ def run_follower(
     roller_radius: float | None,
     off_centre: tuple[float, float],
     role: str | None,
-    looking: Looking,
+    options: ImportOptions,
     kernel: Executor | None = None,
 ) -> dict[str, Any]:
-    with opened(given) as source:
+    with open_job(given) as source:
         job = source.job
         if job.cam is None:
             raise JobError("only a [cam] has a follower to run. Use `camcad check` on this job.")
@@ -63,42 +63,48 @@ def run_follower(
         assert cam
         if role and not (role == "conjugate" and cam.conjugate):
             raise JobError(f"the {role} has no follower to run. Leave the part out.")
-        drive = cam.conjugate if role and cam.conjugate else cam.drive
+        kinematics = cam.conjugate if role and cam.conjugate else cam.kinematics
         contour = wanted = cam.flank_of(plate)
         if plate.groove:
             warnings.append("The roller was run on the groove's inner flank; half the clearance shows as error.")
         axis = complex(*off_centre) * unit
         if file:
-            contour, seen = _contour_in(file, plate, wanted, job.units, axis, looking, kernel)
+            contour, seen = _contour_in(file, plate, wanted, job.units, axis, options, kernel)
             warnings += seen.part.warnings if seen.drawing else seen.notes
             if (off := float(np.abs(wanted.distance(samples(contour.pieces))).max())) > _FAR + 2 * abs(axis) * (
                 abs(axis) < 1
             ):
                 warnings += [f"{file.name}: {text}" for text in seen.diagnosis(off) if "missing" not in text]
-        elif looking != Looking():
+        elif options != ImportOptions():
             raise JobError("--layer, --units and --align are for a file. Give one, or leave them out.")
         elif axis:
             contour = contour.moved(1, -axis)
         if (facing := cam.facing(is_conjugate=bool(role))) != 1:
             contour = contour.moved(1 / facing)
-        mount = drive.mount if roller_radius is None else _with_roller(drive.mount, roller_radius * unit)
+        mount = kinematics.mount if roller_radius is None else _with_roller(kinematics.mount, roller_radius * unit)
         return {
             **head(job.units, job.name),
             "contour": file.name if file else "design",
-            **_errors(replace(cam, motion=motion_of(drive.cycle.stretches)), contour, mount),
+            **_errors(replace(cam, motion=motion_of(kinematics.cycle.segments)), contour, mount),
             "warnings": warnings,
         }
 
 
-def _with_roller(mount: Mount, radius: float) -> Mount:
+def _with_roller(mount: FollowerGeometry, radius: float) -> FollowerGeometry:
     if not isinstance(mount, SlidingPoint | SwingingPoint):
         raise JobError("a flat follower has no roller to change. Leave the roller's radius out.")
     return replace(mount, radius=radius).on(mount.base_radius)
 
 
 def _contour_in(
-    file: Path, plate: Plate, wanted: Contour, units: Units, axis: complex, looking: Looking, kernel: Executor | None
-) -> tuple[Contour, Sighting]:
+    file: Path,
+    plate: Plate,
+    wanted: Contour,
+    units: Units,
+    axis: complex,
+    options: ImportOptions,
+    kernel: Executor | None,
+) -> tuple[Contour, ImportedPart]:
     """The one that the follower runs on, about this `axis` of the drawing."""
     kind = kind_of(file)
     if kind == "gcode":
@@ -106,9 +112,9 @@ def _contour_in(
     chains = [chain for chain in plate.plan if not plate.groove or chain.layer == Layer.GROOVE]
     chains = [chain for chain in chains if wanted is not plate.bore or chain.layer == Layer.BORE]
     chains = [chain for chain in chains if chain.layer != Layer.SHANK] if kind == "step" else chains
-    seen = sighted(file, kind, wanted, chains, units, looking, kernel)
+    seen = import_part(file, kind, wanted, chains, units, options, kernel)
     seen = seen.moved(Move(centre=axis)) if axis else seen
-    with naming(file.name):
+    with error_context(file.name):
         if seen.drawing and (faults := seen.part.faults + seen.part.steps(list(seen.part.layers))):
             raise JobError(f"{faults[0]} Export the contour alone, or name its --layer.")
         contour = seen.found.outline
@@ -130,11 +136,11 @@ def _seams(contour: Contour) -> Points:
     return np.array([] if is_polygon or len(corners) > _MOST_SEAMS else corners, complex)
 
 
-def _errors(cam: CamDesign, contour: Contour, mount: Mount) -> dict[str, Any]:
+def _errors(cam: CamDesign, contour: Contour, mount: FollowerGeometry) -> dict[str, Any]:
     seams = _seams(contour)
 
     def run(angles: Reals) -> tuple[Reals, Points]:
-        followed = follow(contour, mount, cam.drive.sense, np.radians(angles))
+        followed = follow(contour, mount, cam.kinematics.sense, np.radians(angles))
         errors = np.abs([followed.position[k] - cam.motion(angles, k) for k in range(3)])
         if len(seams):
             errors[1:, np.abs(followed.point[:, None] - seams).min(axis=1) <= GAP] = 0
@@ -149,7 +155,7 @@ def _errors(cam: CamDesign, contour: Contour, mount: Mount) -> dict[str, Any]:
     figures: dict[str, Any] = {}
     for (name, per), error in zip(RATES.items(), errors, strict=False):
         figures[f"{name}_error"] = cam.travel(float(error.max()), per)
-        figures[f"{name}_error_at"] = Figure(round(float(every[error.argmax()]), 2), "°")
+        figures[f"{name}_error_at"] = Quantity(round(float(every[error.argmax()]), 2), "°")
     strides = np.abs(np.roll(points, -1) - points)
     jumps = angles[(strides > 4 * np.maximum(np.roll(strides, 1), np.roll(strides, -1))) & (strides > 0.01)] + step / 2
-    return figures | {"contact_jumps": len(jumps), "first_jumps_at": Figure(jumps[:12].round(1).tolist(), "°")}
+    return figures | {"contact_jumps": len(jumps), "first_jumps_at": Quantity(jumps[:12].round(1).tolist(), "°")}

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from camcad.checks import require_finite, require_positive
+from camcad.arguments import require_finite, require_positive
 from camcad.errors import JobError
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.contour import Contour
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Jet, Points, Reals
@@ -26,7 +26,7 @@ from camcad.mechanisms.study import FRAMES, Study, angle_figure, drawn, point_fi
 _OUTLINE = 72  # points that draw a shape in the animation
 _ROUNDS = 4  # of refining an extreme: its place to 1e-5 of a grid step, and so its value to the square of that
 
-Quantity = Callable[[Poses], Jet]
+PoseFunction = Callable[[Poses], Jet]
 
 
 def mechanism(
@@ -64,21 +64,21 @@ def mechanism(
 
         return float(local_maxima(values, solution.grid, rounds=_ROUNDS, most=4)[0].max())
 
-    def rates(quantity: Quantity, name: str) -> dict[str, Figure]:
+    def rates(quantity: PoseFunction, name: str) -> dict[str, Quantity]:
         velocity, acceleration = (peak(lambda p, k=k: np.abs(quantity(p)[k])) for k in (1, 2))  # type: ignore[misc]
         found = {
-            "max_velocity": Figure(velocity, f"{name}/rad"),
-            "max_acceleration": Figure(acceleration, f"{name}/rad²"),
+            "max_velocity": Quantity(velocity, f"{name}/rad"),
+            "max_acceleration": Quantity(acceleration, f"{name}/rad²"),
         }
         if rpm is not None:
             speed = rpm * math.tau / 60
             found |= {
-                "max_velocity_per_second": Figure(velocity * speed, f"{name}/s"),
-                "max_acceleration_per_second": Figure(acceleration * speed**2, f"{name}/s²"),
+                "max_velocity_per_second": Quantity(velocity * speed, f"{name}/s"),
+                "max_acceleration_per_second": Quantity(acceleration * speed**2, f"{name}/s²"),
             }
         return found
 
-    def coordinate(part: str | int, title: str, name: str, quantity: Quantity) -> dict[str, Figure]:
+    def coordinate(part: str | int, title: str, name: str, quantity: PoseFunction) -> dict[str, Quantity]:
         values, dead = quantity(poses), solution.dead_centres(part)
         if part != driver and np.abs(values[1]).max() > 1e-9:
             plots[f"{title} ({name})"] = values[0]
@@ -87,7 +87,7 @@ def mechanism(
         extremes = quantity(solution.at(np.append(dead, solution.grid), order=0))[0]
         limits = {"start": values[0][0], "min": extremes.min(), "max": extremes.max()}
         return {
-            **{key: Figure(float(value), name) for key, value in limits.items()},
+            **{key: Quantity(float(value), name) for key, value in limits.items()},
             **rates(quantity, name),
             "dead_centres": angle_figure(dead.tolist()),
         }
@@ -98,7 +98,7 @@ def mechanism(
     def slide_summary(index: int) -> dict[str, Any]:
         first, second = joints[index].links
         found = coordinate(index, f"Travel of {second} on {first}", length, lambda p: p.travel(index) / unit)
-        stroke = Figure(found["max"].value - found["min"].value, length)
+        stroke = Quantity(found["max"].value - found["min"].value, length)
         return {"joint": index + 1, "links": [first, second], "stroke": stroke, **found}
 
     def trace_summary(trace: Trace) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from camcad.errors import DesignError
-from camcad.figures import Figure, degrees
+from camcad.figures import Quantity, degrees
 from camcad.geometry.calculus import is_closed
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Points, Reals
@@ -97,8 +97,8 @@ def curve_summary(curve: Curve, unit: float) -> dict[str, Any]:
         areas = [area / unit**2 for area in loop_areas(curve, found) if abs(area) > 1e-12 * max(length**2, 1)]
     return {
         "length": length_figure(length, unit),
-        "area": Figure(None if areas is None else sum(areas, 0.0), f"{unit_name(unit)}²"),
-        "loop_areas": Figure(areas, f"{unit_name(unit)}²"),
+        "area": Quantity(None if areas is None else sum(areas, 0.0), f"{unit_name(unit)}²"),
+        "loop_areas": Quantity(areas, f"{unit_name(unit)}²"),
         "self_intersections": point_figure([crossing.point for crossing in found], unit),
     }
 

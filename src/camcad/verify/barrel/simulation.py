@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.jet import Reals
 from camcad.shop.barrel import BarrelMilling
 from camcad.shop.tools import LOAD_LIMIT
@@ -59,10 +59,10 @@ def simulate_barrel(machine: Machine, milling: BarrelMilling, *, is_own: bool) -
     }
     result.facts = {
         "rapids_through_stock": len(rapids),
-        "cycle_time": Figure(60 * path.total, "s"),
+        "cycle_time": Quantity(60 * path.total, "s"),
         "peak_load": round(float(loads.max()), 3),
-        "time_bound": Figure(round(60 * float((strides.volume / rates).sum()), 1), "s"),
-        "max_a_speed": Figure(round(float(speeds.max()), 3), "rpm"),
+        "time_bound": Quantity(round(60 * float((strides.volume / rates).sum()), 1), "s"),
+        "max_a_speed": Quantity(round(float(speeds.max()), 3), "rpm"),
     }
     pose = path.at(strides.step, strides.share)
     around = np.angle(pose.axis(part.outer)) % math.tau

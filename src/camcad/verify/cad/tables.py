@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from camcad.figures import Figure, text
+from camcad.figures import Quantity, text
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Indices, Reals
 from camcad.geometry.search import highest
@@ -53,7 +53,7 @@ def read_columns(path: Path, units: Units) -> list[Reals]:
 
 
 def measure_motion(
-    found: list[Reals], true: Callable[[Reals], Mapping[str, Figure]], steps: int, scale: float, whole: Figure
+    found: list[Reals], true: Callable[[Reals], Mapping[str, Quantity]], steps: int, scale: float, whole: Quantity
 ) -> Measurement:
     """The places up to `whole`, which is a turn, and the columns that `true` gives for their angles.
 
@@ -63,7 +63,7 @@ def measure_motion(
     result, angles = Measurement(), np.linspace(0, 360, steps + 1)
     columns, places = true(angles), np.linspace(0, whole.value, steps + 1)
     if len(found) != 1 + len(columns) or len(found[0]) != len(angles) or not np.abs(found[0] - places).max() <= _DIGIT:
-        step = text(Figure(whole.value / steps, whole.unit))
+        step = text(Quantity(whole.value / steps, whole.unit))
         result.faults.append(f"it does not have its {1 + len(columns)} columns for every {step} up to {text(whole)}.")
         return result
     (first, position), *others = columns.items()
@@ -72,14 +72,16 @@ def measure_motion(
         is_empty = ~(np.abs(column.value) < _UNBOUNDED)
         wrong = np.where(is_empty, ~np.isnan(cells), ~np.isclose(cells, column.value, rtol=1e-9, atol=_DIGIT))
         if wrong.any():
-            result.faults.append(f"its {name} column is wrong at {text(Figure(places[wrong.argmax()], whole.unit))}.")
+            result.faults.append(f"its {name} column is wrong at {text(Quantity(places[wrong.argmax()], whole.unit))}.")
     between = np.linspace(0, 360, 16 * steps + 1)
     error = np.abs(np.interp(between, angles, found[1]) - true(between)[first].value).max()
-    result.facts["linear_interpolation_error"] = Figure(float(error), position.unit)
+    result.facts["linear_interpolation_error"] = Quantity(float(error), position.unit)
     return result
 
 
-def measure_polynomials(found: list[Reals], true: Callable[[Reals], Mapping[str, Figure]], scale: float) -> Measurement:
+def measure_polynomials(
+    found: list[Reals], true: Callable[[Reals], Mapping[str, Quantity]], scale: float
+) -> Measurement:
     """Rows of two angles and six coefficients, against the columns that `true` gives: position, velocity, and so on."""
     if len(found) != 8 or not np.isfinite(found).all() or not (found[1] > found[0]).all():
         return Measurement(faults=["it does not have two rising angles and six coefficients in each row."])
@@ -100,5 +102,7 @@ def measure_polynomials(found: list[Reals], true: Callable[[Reals], Mapping[str,
     errors = error(row, share)
     worst = highest(error, row, share, errors, 0.1 * float(errors.max()))
     result.record(worst.value * scale, f"in the row from {starts[worst.curve]:g}°")
-    result.facts["acceleration_error"] = Figure(float(error(row, share, 2).max()), [*true(starts[:1]).values()][2].unit)
+    result.facts["acceleration_error"] = Quantity(
+        float(error(row, share, 2).max()), [*true(starts[:1]).values()][2].unit
+    )
     return result

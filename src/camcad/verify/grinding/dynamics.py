@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.jet import Reals
 from camcad.shop.grinding import SPEED_STEP, GrindSettings
 from camcad.verify.grinding.blocks import Blocks
@@ -30,7 +30,7 @@ def check_dynamics(blocks: Blocks, settings: GrindSettings, result: Measurement,
     lines = np.append(blocks.line, blocks.line[-1])
     result.facts |= {
         "max_rpm": float(np.abs(of_c).max() / 6),
-        "max_c_acceleration": Figure(float(np.abs(c_rate).max()), "°/s²"),
+        "max_c_acceleration": Quantity(float(np.abs(c_rate).max()), "°/s²"),
         "max_speed_step": float(steps.max()),
     }
     result.lengths |= {
@@ -49,8 +49,8 @@ def check_dynamics(blocks: Blocks, settings: GrindSettings, result: Measurement,
         text = f"line {lines[steps.argmax()]}: the speed of C steps by {steps.max():.1%} of its peak."
         (result.faults if is_own else result.warnings).append(text if is_own else f"On {text}")
     result.traces |= {
-        "Speed of C": Figure(over_time(blocks, of_c / 6), "rpm"),
-        "Acceleration of C": Figure(over_time(blocks, c_rate[:-1]), "°/s²"),
+        "Speed of C": Quantity(over_time(blocks, of_c / 6), "rpm"),
+        "Acceleration of C": Quantity(over_time(blocks, c_rate[:-1]), "°/s²"),
         "Speed of X": Length(over_time(blocks, 60 * of_x), "/min"),
         "Acceleration of X": Length(over_time(blocks, x_rate[:-1]), "/s²"),
     }

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.jet import Indices, Reals
 from camcad.geometry.search import highest, maximum, split
 from camcad.shop.grinding import Grinding, GrindSettings, Station
@@ -57,7 +57,7 @@ def simulate_grinding(
         result.faults.append(f"line {min(crashes)}: a rapid move runs the wheel into the blank.")
     result.facts = {
         "rapids_through_stock": len(crashes),
-        "cycle_time": Figure(60 * float(blocks.minutes.sum() + machine.dwell), "s"),
+        "cycle_time": Quantity(60 * float(blocks.minutes.sum() + machine.dwell), "s"),
     }
     if blocks.turning.any():
         check_dynamics(blocks, settings, result, is_own=is_own)

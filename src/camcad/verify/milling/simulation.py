@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.shop.milling import Milling
 from camcad.units import length_text
 from camcad.verify.gcode.machine import Machine
@@ -52,11 +52,11 @@ def simulate_milling(machine: Machine, milling: Milling, *, is_own: bool) -> Mea
     result.lengths = {"gouge": Length(deepest), "left_on_wall": Length(on_wall), "left_on_floor": Length(on_floor)}
     result.facts = {
         "rapids_through_stock": len(rapids_through_stock(run)),
-        "cycle_time": Figure(60 * float(whole.minutes.sum() + machine.dwell), "s"),
+        "cycle_time": Quantity(60 * float(whole.minutes.sum() + machine.dwell), "s"),
         "peak_load": round(float(loads.each.max()), 3),
-        "peak_engagement": Figure(round(math.degrees(strokes.engagement.max()), 1), "°"),
+        "peak_engagement": Quantity(round(math.degrees(strokes.engagement.max()), 1), "°"),
         "air_share": round(loads.air_share, 3),
-        "time_bound": Figure(round(60 * loads.bound, 1), "s"),
+        "time_bound": Quantity(round(60 * loads.bound, 1), "s"),
     }
     if settings.axis:
         check_speed(whole, settings.axis, is_polar=machine.dialect.is_lathe, result=result)

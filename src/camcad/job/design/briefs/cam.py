@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from camcad.cams.drive import Drive
-from camcad.cams.faults import customary_steepness
+from camcad.cams.faults import customary_pressure_angle
+from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import rate
 from camcad.cams.mounts import FLAT, FaceMount, Swinging
-from camcad.deliver.brief import Brief, Limit
+from camcad.deliver.datasheet import Datasheet, Limit
 from camcad.deliver.report.shapes import RING
-from camcad.figures import Figure, degrees, text
+from camcad.figures import Quantity, degrees, text
 from camcad.geometry.jet import Points
 from camcad.job.design.cams.result import CamDesign
 from camcad.job.schema.cam import CamTable
@@ -23,14 +23,16 @@ _SHAPING = ("a", "b", "constant_velocity", "skew")
 _EDGE = np.array([0.15 + 0.05j, 0, 0.15 - 0.05j])  # a knife edge on +x
 
 
-def cam_brief(table: CamTable, cam: CamDesign, figures: Mapping[str, Any], *, is_conjugate: bool = False) -> Brief:
+def cam_brief(table: CamTable, cam: CamDesign, figures: Mapping[str, Any], *, is_conjugate: bool = False) -> Datasheet:
     """`figures` are those under "cam". A refused cam has none."""
-    sense = 0.0 if table.length else cam.drive.sense
+    sense = 0.0 if table.length else cam.kinematics.sense
     rows = list(_rows(table, cam, figures, is_conjugate=is_conjugate))
     motion = segment_table(table, figures, cam.phase) if "segments" in figures else []
-    drive = cam.conjugate if is_conjugate and cam.conjugate else cam.drive
-    follower = _follower_lines(drive, cam.phase, cam.facing(is_conjugate=is_conjugate)) if drive.mount.spin else []
-    brief = Brief(rows, motion, _positions(cam), sense=sense, follower=follower)
+    kinematics = cam.conjugate if is_conjugate and cam.conjugate else cam.kinematics
+    follower = (
+        _follower_lines(kinematics, cam.phase, cam.facing(is_conjugate=is_conjugate)) if kinematics.mount.spin else []
+    )
+    brief = Datasheet(rows, motion, _positions(cam), sense=sense, follower=follower)
     if is_conjugate:
         return brief
     angles = list(_pressure_angles(table, cam))
@@ -52,8 +54,8 @@ def segment_table(table: Programmed, figures: Mapping[str, Any], phase: float = 
     return [["Law", "From", "Span", "End position"], *rows]
 
 
-def _later(place: Figure, phase: float) -> str:
-    return text(Figure(round(place.value + phase, 9) % 360, "°") if phase else place)
+def _later(place: Quantity, phase: float) -> str:
+    return text(Quantity(round(place.value + phase, 9) % 360, "°") if phase else place)
 
 
 def _law(segment: SegmentTable) -> str:
@@ -68,7 +70,7 @@ def _law(segment: SegmentTable) -> str:
 def _positions(cam: CamDesign) -> list[list[str]]:
     travel = cam.travel
     angles = np.arange(0, 360, 10).reshape(3 if travel.run else 4, -1).T
-    positions = cam.drive.cycle.sample(rate(0), angles - cam.phase)
+    positions = cam.kinematics.cycle.sample(rate(0), angles - cam.phase)
     positions = (positions / (size := 1 / travel(1.0).value)).round(3 + (size > 1)) * size
     cells = [
         [text(x) for at, s in zip(*row, strict=True) for x in (travel.place(float(at)), travel(float(s)))]
@@ -77,11 +79,11 @@ def _positions(cam: CamDesign) -> list[list[str]]:
     return [["At", "Position"] * angles.shape[1], *cells]
 
 
-def _follower_lines(drive: Drive, phase: float, facing: complex) -> list[Points]:
+def _follower_lines(kinematics: CamKinematics, phase: float, facing: complex) -> list[Points]:
     """Its roller, face or edge, and the way to its pivot or along its stem."""
-    mount, angle = drive.mount, np.array([(-phase - 1e-9) % 360])  # before any drop
-    point = complex(drive.cycle.sample(lambda stretch, at: drive.contact(stretch, at).point, angle)[0])
-    normal = complex(drive.cycle.sample(lambda stretch, at: drive.contact(stretch, at).normal, angle)[0])
+    mount, angle = kinematics.mount, np.array([(-phase - 1e-9) % 360])  # before any drop
+    point = complex(kinematics.cycle.sample(lambda stretch, at: kinematics.contact(stretch, at).point, angle)[0])
+    normal = complex(kinematics.cycle.sample(lambda stretch, at: kinematics.contact(stretch, at).normal, angle)[0])
     size, centre = abs(point), point + mount.radius * normal
     if isinstance(mount, FaceMount):
         tip = point + 0.6j * size * normal * np.array([-1, 1])
@@ -98,7 +100,7 @@ def _rows(
     kind = "Conjugate cam" if is_conjugate else _TYPES[table.type]
     yield "Type", kind + f" with {'an end ' if track == 'face' else 'a '}{track}" * bool(track)
     if not table.length:
-        speed = f", at {text(Figure(table.rpm, 'rpm'))}" * bool(table.rpm)
+        speed = f", at {text(Quantity(table.rpm, 'rpm'))}" * bool(table.rpm)
         yield "Rotation", f"{'Counter-clockwise' if table.rotation == 'ccw' else 'Clockwise'}, seen from +Z{speed}"
     yield "Follower", _follower(table, cam, figures) + ": the second of the rigid pair" * is_conjugate
     at_rest = " at position 0" + ", without the clearance" * bool(table.groove_clearance)
@@ -112,7 +114,7 @@ def _rows(
         ("stroke", "Stroke", ""),
     ):
         if name in figures:
-            yield label, text(Figure(figures[name].value, figures[name].unit)) + words
+            yield label, text(Quantity(figures[name].value, figures[name].unit)) + words
     if table.has_two_flanks:
         width = 2 * (table.follower.radius or 0) + table.groove_clearance
         size = f"{text(gauge(width))} wide, " * (track == "groove") + f"{text(gauge(table.groove_depth))} deep"
@@ -146,28 +148,28 @@ def _follower(table: CamTable, cam: CamDesign, figures: Mapping[str, Any]) -> st
         "arm angle": figures.get("arm_angle"),
         "face offset": follower.face_offset and gauge(follower.face_offset),
         "face used": figures.get("face_width"),
-        "turned by": follower.angle and Figure(follower.angle, "°"),
+        "turned by": follower.angle and Quantity(follower.angle, "°"),
     }
     kind = "Sliding" if follower.pivot is None else "Pivoted"
     return ", ".join([f"{kind} {called}", *(f"{name} {text(size)}" for name, size in sizes.items() if size)])
 
 
 def _pressure_angles(table: CamTable, cam: CamDesign) -> Iterator[Limit]:
-    for name, drive in (("", cam.drive), (" of the conjugate", cam.conjugate)):
-        if drive is None:
+    for name, kinematics in (("", cam.kinematics), (" of the conjugate", cam.conjugate)):
+        if kinematics is None:
             continue
-        parts = cam.limits.steepest(drive)
+        parts = cam.limits.steepest(kinematics)
         for key, (cycle, limit) in parts.items():
             way = f", {key.partition('.')[2]}" * ("." in key)
-            steepest = degrees(cycle.greatest(drive.steepness, rounds=3).value)
+            steepest = degrees(cycle.greatest(kinematics.abs_pressure_angle, rounds=3).value)
             yield Limit(f"Pressure angle{name}{way}", steepest, round(math.degrees(limit), 9))
-        if not parts and (usual := customary_steepness(drive.mount, table.rpm)):
-            steepest = degrees(drive.cycle.greatest(drive.steepness, rounds=3).value)
+        if not parts and (usual := customary_pressure_angle(kinematics.mount, table.rpm)):
+            steepest = degrees(kinematics.cycle.greatest(kinematics.abs_pressure_angle, rounds=3).value)
             yield Limit(f"Pressure angle{name}", steepest, usual, source="customary")
 
 
 def _curvature(table: CamTable, cam: CamDesign) -> Iterator[Limit]:
-    radius = min(cam.limits.least_radius(each, 3) for each in (cam.drive, cam.conjugate) if each)
+    radius = min(cam.limits.least_radius(each, 3) for each in (cam.kinematics, cam.conjugate) if each)
     least = cam.gauge(table.min_curvature_radius or 0.0).value
     value = cam.gauge(radius if radius < FLAT else None)
     name = "Convex radius of curvature" + ", of both flanks as cut" * table.has_two_flanks

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from camcad.bodies.feature import Layer
-from camcad.deliver.brief import Brief, Fit, Limit
-from camcad.figures import Figure, Gauge, text
+from camcad.deliver.datasheet import Datasheet, Fit, Limit
+from camcad.figures import Quantity, UnitSystem, text
 from camcad.job.design.briefs.cam import cam_brief, segment_table
 from camcad.job.design.briefs.inspection import cam_sizes, keyway_sizes, profile_sizes
 from camcad.job.design.result import Design
@@ -16,17 +16,17 @@ from camcad.job.schema.job import MECHANISMS, Job
 Figures = Mapping[str, Any]
 
 
-def briefs_of(source: Source, design: Design) -> dict[str, Brief]:
+def briefs_of(source: Source, design: Design) -> dict[str, Datasheet]:
     """By role. A job that is refused, or has no part, has one for the role ""."""
     job, figures = source.job, design.whole.figures
     if job.kind in MECHANISMS:
-        return {"": Brief([("Units", job.units), *_as_typed(source.data[job.kind])])}
+        return {"": Datasheet([("Units", job.units), *_as_typed(source.data[job.kind])])}
     if job.ecam:
         rows = [
             ("Type", "Electronic cam"),
             *((x.capitalize(), text(figures["ecam"][x])) for x in ("stroke", "advance")),
         ]
-        return {"": Brief(rows, segment_table(job.ecam, figures["ecam"]))}
+        return {"": Datasheet(rows, segment_table(job.ecam, figures["ecam"]))}
     roles = [part.role for part in design.whole.parts] or [""]
     return {role: _brief(source, design, role, figures[role] if role else figures) for role in roles}
 
@@ -47,8 +47,8 @@ def _as_typed(table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield label, shown(value)
 
 
-def _brief(source: Source, design: Design, role: str, figures: Figures) -> Brief:
-    job, brief, gauge = source.job, Brief(), design.whole.gauge
+def _brief(source: Source, design: Design, role: str, figures: Figures) -> Datasheet:
+    job, brief, gauge = source.job, Datasheet(), design.whole.gauge
     if job.cam and design.cam and role in ("", "conjugate"):
         own = design.whole.figures.get("cam", {}) | figures.get("cam", {})
         brief = cam_brief(job.cam, design.cam, own, is_conjugate=bool(role))
@@ -116,7 +116,7 @@ def _profile(figures: Figures) -> str:
     return ", ".join(sizes + ([f"taper 1:{1 / figures['taper']:.4g}"] if "taper" in figures else []))
 
 
-def _fits(layer: Layer, figures: Figures, gauge: Gauge) -> Iterator[Fit]:
+def _fits(layer: Layer, figures: Figures, gauge: UnitSystem) -> Iterator[Fit]:
     for fit, name in (
         ("fit", "diameter" if "diameter" in figures else "inner_diameter"),
         ("outer_fit", "outer_diameter"),
@@ -130,9 +130,9 @@ def _fits(layer: Layer, figures: Figures, gauge: Gauge) -> Iterator[Fit]:
             )
 
 
-def _keyway(job: Job, role: str, gauge: Gauge) -> Iterator[tuple[str, str]]:
+def _keyway(job: Job, role: str, gauge: UnitSystem) -> Iterator[tuple[str, str]]:
     if job.bore and role != "hub":
-        angle = text(Figure(job.bore.angle, "°")) + " counter-clockwise" * bool(job.bore.angle)
+        angle = text(Quantity(job.bore.angle, "°")) + " counter-clockwise" * bool(job.bore.angle)
         if keyway := job.bore.keyway:
             yield "Keyway", f"{text(gauge(keyway.width))} wide, {text(gauge(keyway.depth))} deep, at {angle} from +X"
         elif job.bore.angle:
@@ -142,7 +142,7 @@ def _keyway(job: Job, role: str, gauge: Gauge) -> Iterator[tuple[str, str]]:
 def _mounting(figures: Figures) -> Iterator[tuple[str, str]]:
     for hole in figures.get("holes", ()):
         depth = "through" if hole["depth"] == figures["part"]["thickness"] else f"{text(hole['depth'])} deep"
-        place = f"in equal steps on Ø{text(Figure(2 * abs(hole['at'].value), hole['at'].unit))}, the first " * (
+        place = f"in equal steps on Ø{text(Quantity(2 * abs(hole['at'].value), hole['at'].unit))}, the first " * (
             hole["count"] > 1
         )
         step = hole.get("counterbore")

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from camcad.cams import faults
 from camcad.cams.cam import sense_of
-from camcad.cams.drive import Drive
 from camcad.cams.followers import mounted, unsized
+from camcad.cams.kinematics import CamKinematics
 from camcad.cams.linear import LinearMount
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.motions.motion import Motion, Run, cycle_of, motion_of
-from camcad.cams.mounts import Mount
-from camcad.cams.positive import conjugate_contour, conjugate_drive
+from camcad.cams.mounts import FollowerGeometry
+from camcad.cams.positive import conjugate_contour, conjugate_kinematics
 from camcad.cams.sizing import Companions, Limits, Size, auto_size, rounded_size
 from camcad.deliver.deliverable import Notes
 from camcad.errors import CamcadError, DesignError, JobError
-from camcad.figures import Gauge
+from camcad.figures import UnitSystem
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
 from camcad.job.design.cams.barrel import barrel_mount, barrel_warnings, engaged_length
@@ -63,7 +63,7 @@ class MadeCam(NamedTuple):
 
 def sized_cam(source: Source, table: CamTable, mechanism: Callable[[], Mechanism]) -> SizedCam:
     """`mechanism` gives the job's [mechanism]."""
-    gauge = Gauge(source.job.units)
+    gauge = UnitSystem(source.job.units)
     if not table.table:
         empty, travel = Run() if table.length else Motion(), Travel(gauge, table.is_angular, table.length)
         motion, notes = optimised(table, table.spline, gauge) if table.spline else (programmed(table, empty), Notes({}))
@@ -90,7 +90,7 @@ def sized_cam(source: Source, table: CamTable, mechanism: Callable[[], Mechanism
 
 
 def _sized(job: Job, table: CamTable, tool: Tool, measured: Contour | None, notes: Notes) -> SizedCam:
-    angles, gauge, cycle = table.max_pressure_angle, Gauge(job.units), tool.follower
+    angles, gauge, cycle = table.max_pressure_angle, UnitSystem(job.units), tool.follower
     limits = Limits(
         tuple(each and math.radians(each) for each in ((angles.rise, angles.back) if angles else (None, None))),
         table.min_curvature_radius,
@@ -102,28 +102,28 @@ def _sized(job: Job, table: CamTable, tool: Tool, measured: Contour | None, note
     )
     sense, figures = sense_of(table.rotation), dict(notes.figures)
     lap = cycle.where(lambda stretch: bool(stretch.middle[0] < math.tau / table.repeat))
-    mount: Mount
+    mount: FollowerGeometry
     if table.length and table.height:
         mount = LinearMount(table.length, table.height, table.follower.radius or 0.0)
         cycle = replace(cycle, repeats=False)
     elif table.type == "barrel":
         mount = barrel_mount(job, table, cycle)
         if table.outer_diameter == "auto":
-            diameter, figures["binding_limit"] = _least_size(unsized_drive := Drive(lap, mount, sense), limits)
+            diameter, figures["binding_limit"] = _least_size(unsized_drive := CamKinematics(lap, mount, sense), limits)
             mount = mount.resized(rounded_size(unsized_drive, limits, diameter))
     else:
         mount, found = _disc_mount(table, lap, tool.outward, limits, gauge)
         figures |= found
-    drive = Drive(cycle, mount, sense)
+    kinematics = CamKinematics(cycle, mount, sense)
     cam = CamDesign(
-        motion_of(cycle.stretches), drive, limits, gauge, tool, table.has_two_flanks, table.follower.heading
+        motion_of(cycle.segments), kinematics, limits, gauge, tool, table.has_two_flanks, table.follower.heading
     )
     return SizedCam(cam, measured, notes._replace(figures=figures))
 
 
 def _disc_mount(
-    table: CamTable, lap: Cycle, outward: float, limits: Limits, gauge: Gauge
-) -> tuple[Mount, dict[str, Any]]:
+    table: CamTable, lap: Cycle, outward: float, limits: Limits, gauge: UnitSystem
+) -> tuple[FollowerGeometry, dict[str, Any]]:
     """With the figures of what was found for it."""
     follower, sense, side = (
         table.follower.follower(),
@@ -132,22 +132,22 @@ def _disc_mount(
     )
     base_radius, figures = None if isinstance(table.base_radius, str) else table.base_radius, dict[str, Any]()
     follows = table.conjugate and table.conjugate_base_radius is None
-    companions: Companions = lambda each: [conjugate_drive(each)] if follows else []  # noqa: E731
+    companions: Companions = lambda each: [conjugate_kinematics(each)] if follows else []  # noqa: E731
     if table.follower.offset == "auto":
         from camcad.cams.offsetting import best_offset
 
-        offset = best_offset(Drive(lap, unsized(follower, side=side), sense), limits, base_radius, companions)
+        offset = best_offset(CamKinematics(lap, unsized(follower, side=side), sense), limits, base_radius, companions)
         follower, figures["offset"] = table.follower.follower(offset), gauge(offset).to_type()
     if table.base_radius == "auto":
         if table.follower.arm_angle is not None:
             raise JobError('base_radius = "auto" finds the arm angle too. Remove cam.follower.arm_angle.')
-        unplaced = Drive(lap, unsized(follower, outward, side), sense)
+        unplaced = CamKinematics(lap, unsized(follower, outward, side), sense)
         base_radius, figures["binding_limit"] = _least_size(unplaced, limits, companions)
     return mounted(follower, base_radius, outward, side), figures
 
 
-def _least_size(drive: Drive, limits: Limits, companions: Companions = lambda _: []) -> Size:
-    size = auto_size(drive, limits, companions)
+def _least_size(kinematics: CamKinematics, limits: Limits, companions: Companions = lambda _: []) -> Size:
+    size = auto_size(kinematics, limits, companions)
     if size.binding == "jamming":
         raise JobError(f'{limits.size_key} = "auto" needs cam.max_pressure_angle for this follower, such as 30.')
     return size
@@ -155,36 +155,36 @@ def _least_size(drive: Drive, limits: Limits, companions: Companions = lambda _:
 
 def made_cam(job: Job, table: CamTable, sized: SizedCam, phase: float) -> MadeCam:
     """The contours are turned so that the motion comes `phase` degrees later."""
-    cam, drive, conjugate = sized.cam, sized.cam.drive, None
+    cam, kinematics, conjugate = sized.cam, sized.cam.kinematics, None
     try:
         shape = _shape(table, sized)
         if table.conjugate:
-            second = conjugate_drive(drive, table.conjugate_base_radius)
+            second = conjugate_kinematics(kinematics, table.conjugate_base_radius)
             limits = replace(sized.cam.limits, size_key="conjugate_base_radius")
             cam, conjugate = replace(cam, conjugate=second), conjugate_contour(second, limits)
             faults.check_limits(second, limits, "the conjugate cam")
     except DesignError as error:
         raise sized.explained(error) from None
     cam, notes, plots = _studied(job, table, sized._replace(cam=cam), shape)
-    turn = cam.heading * cmath.rect(1, -drive.sense * math.radians(phase))
+    turn = cam.heading * cmath.rect(1, -kinematics.sense * math.radians(phase))
     construction: tuple[Chain, ...] = ()
-    if drive.mount.radius and not shape.tracks:
-        pitch = drive.pitch_pieces if turn == 1 else tuple(piece.moved(turn) for piece in drive.pitch_pieces)
-        construction = (Chain("PITCH", pitch, closed=drive.cycle.repeats),)
+    if kinematics.mount.radius and not shape.tracks:
+        pitch = kinematics.pitch_pieces if turn == 1 else tuple(piece.moved(turn) for piece in kinematics.pitch_pieces)
+        construction = (Chain("PITCH", pitch, closed=kinematics.cycle.repeats),)
     conjugate = conjugate.moved(turn) if conjugate and turn != 1 else conjugate
     return MadeCam(replace(cam, phase=phase), shape.turned(turn), conjugate, construction, notes, plots)
 
 
 def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tuple[CamDesign, Notes, list[Plot]]:
-    cam, drive, plots, flank = sized.cam, sized.cam.drive, list["Plot"](), shape.flank
+    cam, kinematics, plots, flank = sized.cam, sized.cam.kinematics, list["Plot"](), shape.flank
     further = [undercut_notes(cam, flank)] if table.trim else []
-    if drive.cycle.drops:
+    if kinematics.cycle.drops:
         cam, further = replace(cam, stepped=flank), [drop_notes(cam, flank)]
     if table.loads:
         from camcad.job.design.cams.loads import with_loads
 
         cam, notes = with_loads(
-            cam, table, table.loads, engaged_length(drive) if shape.tracks else table.groove_depth or job.thickness
+            cam, table, table.loads, engaged_length(kinematics) if shape.tracks else table.groove_depth or job.thickness
         )
         further.append(notes)
     if oscillator := oscillator_of(table, cam.gauge):
@@ -198,13 +198,17 @@ def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tup
     jumps = faults.motion_warnings(
         cam.tool.asked,
         cam.tool.is_angular,
-        lambda jump: any(each.train.is_in_lash(jump.stretch) for each in cam.flanks),
+        lambda jump: any(each.train.is_in_lash(jump.segment) for each in cam.flanks),
         may_blend=bool(table.motion),
     )
-    warnings = [*filter(None, [sized.advice()]), *jumps, *faults.speed_warnings(drive, table.rpm, sized.cam.limits)]
-    warnings += faults.shape_warnings(drive, flank) if drive.mount.spin else []
-    warnings += barrel_warnings(drive, shape.tracks, job.thickness) if shape.tracks else []
-    if table.loads and table.loads.polydyne and drive.cycle.jumps:
+    warnings = [
+        *filter(None, [sized.advice()]),
+        *jumps,
+        *faults.speed_warnings(kinematics, table.rpm, sized.cam.limits),
+    ]
+    warnings += faults.shape_warnings(kinematics, flank) if kinematics.mount.spin else []
+    warnings += barrel_warnings(kinematics, shape.tracks, job.thickness) if shape.tracks else []
+    if table.loads and table.loads.polydyne and kinematics.cycle.jumps:
         warnings.append("The polydyne cam's own acceleration jumps, which costs smoothness away from its design speed.")
     if table.has_two_flanks and not table.groove_clearance:
         tight = "groove is exactly as wide as the roller, which would then rub both flanks"
@@ -217,4 +221,4 @@ def _studied(job: Job, table: CamTable, sized: SizedCam, shape: CamShape) -> tup
 
 
 def _shape(table: CamTable, sized: SizedCam) -> CamShape:
-    return shape_of(table, sized.cam.drive, sized.cam.limits, sized.measured)
+    return shape_of(table, sized.cam.kinematics, sized.cam.limits, sized.measured)

@@ -6,13 +6,13 @@ import numpy as np
 
 from camcad.cams.motions.motion import Motion, cycle_of
 from camcad.errors import DesignError
-from camcad.figures import Figure, Gauge
+from camcad.figures import Quantity, UnitSystem
 from camcad.geometry.search import roots
 from camcad.job.schema.cam import CamTable, CardTable
 from camcad.units import at_most
 
 
-def card_of(cam: CamTable, table: CardTable, motion: Motion, gauge: Gauge) -> dict[str, Any]:
+def card_of(cam: CamTable, table: CardTable, motion: Motion, gauge: UnitSystem) -> dict[str, Any]:
     """Of the highest lobe."""
     ratio = table.rocker_ratio or (cam.linkage and cam.linkage.ratio) or 1.0
     # Without a linkage, the lash of [cam.loads] is at the tappet.
@@ -36,12 +36,12 @@ def card_of(cam: CamTable, table: CardTable, motion: Motion, gauge: Gauge) -> di
         "lobe_lift": gauge(top - base),
         "valve_lift": gauge((top - base) * ratio - lash),
         "checking_height": gauge(height),
-        "duration": Figure(closes - opens, "°"),
-        "opens": Figure(opens % 720, "°"),
-        "closes": Figure(closes % 720, "°"),
-        "centre_line": Figure((opens + closes) / 2 % 720, "°"),
+        "duration": Quantity(closes - opens, "°"),
+        "opens": Quantity(opens % 720, "°"),
+        "closes": Quantity(closes % 720, "°"),
+        "centre_line": Quantity((opens + closes) / 2 % 720, "°"),
     }
     if lash:
         opens, closes = passes(lash / ratio, "lash", ratio)
-        card["seat_duration"] = Figure(closes - opens, "°")
+        card["seat_duration"] = Quantity(closes - opens, "°")
     return card

@@ -8,7 +8,7 @@ from camcad.cams.faults import motion_warnings
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.motions.motion import Advancing, cycle_of
 from camcad.deliver.deliverable import Deliverable, MotionTable, Notes
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.jet import Reals
 from camcad.job.design.cams.figures import motion_figures, segment_rows
 from camcad.job.design.cams.motion import overshoots, programmed
@@ -20,11 +20,11 @@ from camcad.job.schema.motion import EcamTable
 def table_of(job: Job, columns: Columns, cycle: Cycle, travel: Travel) -> MotionTable:
     """The first column is the `cycle`'s position."""
 
-    def polynomials() -> dict[str, Figure]:
+    def polynomials() -> dict[str, Quantity]:
         from camcad.cams.motions.polynomials import quintics
 
         start, end, *coefficients = quintics(cycle, max(job.tolerance, 1e-6)).T
-        angles = {"from": Figure(np.degrees(start), "°"), "to": Figure(np.degrees(end), "°")}
+        angles = {"from": Quantity(np.degrees(start), "°"), "to": Quantity(np.degrees(end), "°")}
         return angles | {f"c{power}": travel(each) for power, each in enumerate(coefficients)}
 
     wanted = job.csv.polynomials if job.csv and job.csv.polynomials is not None else bool(job.ecam)
@@ -38,7 +38,7 @@ def with_ecam(whole: Deliverable, job: Job, table: EcamTable) -> Deliverable:
     motion, travel = programmed(table, Advancing()), Travel(whole.gauge, table.angular)
     cycle, advance = cycle_of(motion), motion._position
 
-    def columns(angles: Reals) -> dict[str, Figure]:
+    def columns(angles: Reals) -> dict[str, Quantity]:
         found = travel.columns(cycle, angles)
         return found | {"position": travel(motion(angles) + advance * (angles // 360))}
 
@@ -48,7 +48,7 @@ def with_ecam(whole: Deliverable, job: Job, table: EcamTable) -> Deliverable:
         "segments": segment_rows(table, cycle, "ecam.motion", travel),
     }
     warnings = [*motion_warnings(cycle, table.angular), *overshoots(table, None, motion, travel)]
-    warnings += [f"The position jumps at {x.stretch.drop}, which no drive can follow." for x in cycle.drops[:1]]
+    warnings += [f"The position jumps at {x.segment.drop}, which no drive can follow." for x in cycle.drops[:1]]
     panels = {"Motion": column_plots(columns(np.arange(361.0)))}
     whole = replace(whole, motion=table_of(job, columns, cycle, travel), panels=panels)
     return whole.noting(Notes({"ecam": figures}, warnings))

@@ -10,7 +10,7 @@ from camcad.cams.dynamics.elastic import DEGREES, Elastic, Oscillator
 from camcad.deliver.deliverable import Notes
 from camcad.errors import DesignError
 from camcad.export.report import Plot
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.jet import Reals
 from camcad.geometry.search import maximum
 from camcad.job.design.cams.loads import carried
@@ -30,14 +30,14 @@ def with_elastic(cam: CamDesign, table: CamTable, oscillator: Oscillator) -> tup
     forces = [np.nan_to_num(running.effort) / train.cycle.sample(each.lever, DEGREES) for each in cam.flanks]
     force = carried(forces)
     figures: dict[str, Any] = {
-        "natural_frequency": Figure(oscillator.natural / math.tau, "Hz"),
+        "natural_frequency": Quantity(oscillator.natural / math.tau, "Hz"),
         "position_error": travel(float(np.abs(error).max())),
         "max_force": cam.gauge(float(np.max(forces)), "force"),
     }
     warnings, plots = [], []
     if len(cam.flanks) == 1:
         jump = elastic.jump_rpm(train.lift_off_rpm or train.rpm)
-        figures["jump_rpm"] = Figure(jump, "rpm")
+        figures["jump_rpm"] = Quantity(jump, "rpm")
         if (running.effort < -1e-6).any():
             warnings.append(
                 f"The elastic follower jumps at {train.rpm:g} rpm, and first at {min(jump or 0, train.rpm):.4g}. "
@@ -49,9 +49,9 @@ def with_elastic(cam: CamDesign, table: CamTable, oscillator: Oscillator) -> tup
         worst = maximum(elastic.residual, speeds, rounds=1)
         figures |= {
             "residual_vibration": travel(float(elastic.residual(np.array([train.rpm]))[0]) / size),
-            "speeds": Figure([low, high], "rpm"),
+            "speeds": Quantity([low, high], "rpm"),
             "max_residual_vibration": (most := travel(worst.value / size)),
-            "max_residual_vibration_at": Figure(worst.at, "rpm"),
+            "max_residual_vibration_at": Quantity(worst.at, "rpm"),
         }
         bound = table.spline and table.spline.max_vibration
         if bound and worst.value / size > bound * 1.001:
@@ -62,7 +62,7 @@ def with_elastic(cam: CamDesign, table: CamTable, oscillator: Oscillator) -> tup
         values, ends = travel(elastic.residual(speeds) / size).value, (f"{low:g} rpm", f"{high:g} rpm")
         plots.append(Plot(f"Residual vibration ({most.unit})", values, ends, (travel(bound).value,) if bound else ()))
 
-    def columns(angles: Reals) -> dict[str, Figure]:
+    def columns(angles: Reals) -> dict[str, Quantity]:
         position, off, pressed = (
             np.interp(angles, DEGREES, each, period=360) for each in (running.travel / train.tool_scale, error, force)
         )

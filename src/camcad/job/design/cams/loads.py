@@ -9,11 +9,11 @@ import numpy as np
 
 from camcad.cams.dynamics.loads import LIFE_EXPONENT, MATERIALS, Flank
 from camcad.cams.dynamics.train import ProcessForce, Train
-from camcad.cams.motions.cycle import Quantity, rate
+from camcad.cams.motions.cycle import AngleFunction, rate
 from camcad.cams.mounts import DEGREE
 from camcad.deliver.deliverable import Notes
 from camcad.errors import DesignError
-from camcad.figures import Figure, Gauge
+from camcad.figures import Quantity, UnitSystem
 from camcad.geometry.jet import Reals
 from camcad.job.design.cams.result import CamDesign
 from camcad.job.design.cams.tool import units_of
@@ -23,7 +23,7 @@ from camcad.units import angle_text, limit_text
 
 
 def _train(cam: CamDesign, job: CamTable, table: LoadsTable) -> Train:
-    tool, outward, is_pivoted = cam.tool, cam.drive.mount.outward, cam.travel.is_angular
+    tool, outward, is_pivoted = cam.tool, cam.kinematics.mount.outward, cam.travel.is_angular
     effort, mass, _ = units_of(cam.gauge, tool.is_angular)
     spring, _, per = units_of(cam.gauge, tool.is_angular if table.spring_on == "tool" else is_pivoted)
     scale = DEGREE if tool.is_angular else 1.0
@@ -51,7 +51,7 @@ def _train(cam: CamDesign, job: CamTable, table: LoadsTable) -> Train:
             for lap in range(job.repeat)
         ],
     )
-    if not train.engaged.stretches:
+    if not train.engaged.segments:
         raise DesignError("cam.loads.lash is more than the cam lifts. Use less.")
     return train
 
@@ -60,11 +60,11 @@ def with_loads(cam: CamDesign, job: CamTable, table: LoadsTable, width: float) -
     """`width` is that of the flank."""
     train, gauge = _train(cam, job, table), cam.gauge
     materials = MATERIALS[table.material], MATERIALS[table.follower_material]
-    flanks = [Flank(train=train, drive=cam.drive, width=table.width or width, materials=materials)]
-    flanks += [replace(flanks[0], drive=cam.conjugate, is_conjugate=True)] if cam.conjugate else []
+    flanks = [Flank(train=train, kinematics=cam.kinematics, width=table.width or width, materials=materials)]
+    flanks += [replace(flanks[0], kinematics=cam.conjugate, is_conjugate=True)] if cam.conjugate else []
     flanks += [replace(flanks[0], is_outer=True)] if cam.has_groove else []
 
-    def peak(*quantities: Quantity) -> float | None:
+    def peak(*quantities: AngleFunction) -> float | None:
         return None if train.has_impact else max(train.engaged.greatest(each).value for each in quantities)
 
     stress = peak(*(flank.stress for flank in flanks)) if flanks[0].has_stress and not job.trim else None
@@ -76,7 +76,7 @@ def with_loads(cam: CamDesign, job: CamTable, table: LoadsTable, width: float) -
     warnings = ["The Hertz stress has no bound at a knife edge, a corner or a jump in velocity."] * (stress is None)
     further = [_spring(cam, flanks[0])] if len(flanks) == 1 else []
     further += [_lash(cam, train)] if train.seatings else []
-    further += [_roller(flanks, table, gauge)] if cam.drive.mount.radius else []
+    further += [_roller(flanks, table, gauge)] if cam.kinematics.mount.radius else []
     for notes in further:
         figures, warnings = figures | dict(notes.figures), [*warnings, *notes.warnings]
     cam = replace(cam, flanks=tuple(flanks), further=(*cam.further, partial(_columns, flanks, gauge)))
@@ -89,7 +89,7 @@ def _spring(cam: CamDesign, flank: Flank) -> Notes:
     lift_off = train.lift_off_rpm if is_smooth else 0.0
     figures = {
         "min_force": gauge(train.engaged.least(flank.force).value if is_smooth else None, "force"),
-        "lift_off_rpm": Figure(lift_off, "rpm"),
+        "lift_off_rpm": Quantity(lift_off, "rpm"),
         "least_preload": (least := gauge(train.least_preload if is_smooth else None, kind)),
         "spring_margin": train.spring_margin if is_smooth else None,
     }
@@ -99,7 +99,7 @@ def _spring(cam: CamDesign, flank: Flank) -> Notes:
         return Notes(
             figures, ["Loads have no bound at a drop or a jump in velocity. For a ramp's, give cam.loads.lash."]
         )
-    groove = ", or a groove" * bool(cam.drive.mount.radius and not train.lash)
+    groove = ", or a groove" * bool(cam.kinematics.mount.radius and not train.lash)
     warning = (
         f"The follower lifts off above {lift_off:.4g} rpm, and the cam runs at {train.rpm:g}. "
         f"Use preload ≥ {limit_text(least.value, up=True)} or a stronger spring{groove}."
@@ -120,17 +120,17 @@ def _lash(cam: CamDesign, train: Train) -> Notes:
     return Notes({"seating_velocity": figure}, [warning] * (not is_on_ramp))
 
 
-def _roller(flanks: list[Flank], table: LoadsTable, gauge: Gauge) -> Notes:
+def _roller(flanks: list[Flank], table: LoadsTable, gauge: UnitSystem) -> Notes:
     """A groove has one roller for both flanks. Of a conjugate pair, the one that fares worse."""
     train = flanks[0].train
     speed = max(train.cycle.greatest(flank.roller_speed, rounds=3).value for flank in flanks)
-    figures = {"max_roller_rpm": Figure(speed * train.rpm, "rpm")}
+    figures = {"max_roller_rpm": Quantity(speed * train.rpm, "rpm")}
     if table.roller_rating and not train.has_impact:
         rollers = [flanks] if flanks[-1].is_outer else [[each] for each in flanks]
         wear, turns = max((sum(each.wear() for each in own), own[0].wear(0)) for own in rollers)
         rating = table.roller_rating * gauge.unit("force")[1]
         figures["roller_mean_force"] = gauge((wear / turns) ** (1 / LIFE_EXPONENT), "force")
-        figures["roller_life"] = Figure(1e6 * rating**LIFE_EXPONENT / wear / (60 * train.rpm) if wear else None, "h")
+        figures["roller_life"] = Quantity(1e6 * rating**LIFE_EXPONENT / wear / (60 * train.rpm) if wear else None, "h")
     return Notes(figures)
 
 
@@ -139,7 +139,7 @@ def carried(forces: list[Reals]) -> Reals:
     return np.where(forces[0] >= 0, forces[0], -forces[1]) if forces[1:] else forces[0]
 
 
-def _columns(flanks: list[Flank], gauge: Gauge, angles: Reals) -> dict[str, Figure]:
+def _columns(flanks: list[Flank], gauge: UnitSystem, angles: Reals) -> dict[str, Quantity]:
     sample = flanks[0].train.cycle.sample
     forces = [sample(flank.force, angles) for flank in flanks]
     columns = {

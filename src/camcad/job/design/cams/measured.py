@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from camcad.cams.cam import cam_contour, sense_of
-from camcad.cams.drive import Drive
 from camcad.cams.followers import KnifeFollower, mounted, unsized
+from camcad.cams.kinematics import CamKinematics
 from camcad.cams.measured.defects import Defects, defects_of, without
 from camcad.cams.measured.fit import DEVIATIONS, Measured, bridges, measured, motion_on
 from camcad.cams.measured.points import as_followed
@@ -21,7 +21,7 @@ from camcad.cams.motions.motion import Motion, cycle_of
 from camcad.deliver.deliverable import Notes
 from camcad.errors import CamcadError, DesignError, JobError
 from camcad.export.report import Plot
-from camcad.figures import Figure, Gauge
+from camcad.figures import Quantity, UnitSystem
 from camcad.geometry.contour import Contour
 from camcad.job.loading import Source
 from camcad.job.measured.drawn import drawn_meaning, is_drawing
@@ -51,7 +51,7 @@ class Copy:
     """A table, read and examined once. It can then be fitted with any keys."""
 
     def __init__(self, source: Source, cam: CamTable, table: LiftTable) -> None:
-        self._cam, self._table, self._gauge = cam, table, Gauge(source.job.units)
+        self._cam, self._table, self._gauge = cam, table, UnitSystem(source.job.units)
         self.keys = Keys(tuple(table.remove or ()), table.smoothing)
         path, size = source.beside(table.file), None if isinstance(cam.base_radius, str) else cam.base_radius
         tip = table.probe or cam.follower
@@ -94,8 +94,8 @@ class Copy:
     def _defects(self) -> Defects:
         return defects_of(self._readings, self._tracer)
 
-    def _figure(self, value: Any) -> Figure:
-        return self._gauge(value) if self._is_length else Figure(value, "°")
+    def _figure(self, value: Any) -> Quantity:
+        return self._gauge(value) if self._is_length else Quantity(value, "°")
 
     def _text(self, value: float) -> str:
         figure = self._figure(value)
@@ -119,7 +119,7 @@ class Copy:
         assert isinstance(size, float)
         tip = self._table.probe.follower() if self._table.probe else KnifeFollower()
         try:
-            probe = Drive(cycle_of(found.motion), mounted(tip, size), self._tracer.sense)
+            probe = CamKinematics(cycle_of(found.motion), mounted(tip, size), self._tracer.sense)
             contour = cam_contour(probe, name="the measured contour")
         except DesignError:
             raise DesignError(
@@ -157,7 +157,7 @@ class Copy:
             "noise": self._figure(defects.scatter),
             "smoothing": self._figure(found.smoothing),
             "largest_move": self._figure(found.largest_move),
-            "spikes": Figure(sorted(float(self._readings.degrees[at] % 360) for at in defects.spikes), "°"),
+            "spikes": Quantity(sorted(float(self._readings.degrees[at] % 360) for at in defects.spikes), "°"),
             "drift": self._figure(defects.drift),
             "runout": self._gauge(abs(defects.runout)),
             "removed": [kind for kind in defects.kinds if kind in keys.remove],

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from camcad.cams.motions.cycle import Cycle, Stretch, rate
+from camcad.cams.motions.cycle import Cycle, SmoothSegment, rate
 from camcad.cams.motions.laws import END_CONDITIONS, RESHAPING
 from camcad.cams.motions.motion import Motion, cycle_of, require_spans
 from camcad.deliver.deliverable import Notes
 from camcad.errors import JobError
-from camcad.figures import Gauge
+from camcad.figures import UnitSystem
 from camcad.job.design.cams.result import Travel
 from camcad.job.design.cams.tool import oscillator_of, speeds_of
 from camcad.job.schema.cam import CamTable
@@ -57,7 +57,7 @@ def _spans(table: Programmed, place: str) -> list[float]:
     return [whole - total if isinstance(span, str) else span for span in spans]
 
 
-def optimised(cam: CamTable, table: SplineTable, gauge: Gauge) -> tuple[Motion, Notes]:
+def optimised(cam: CamTable, table: SplineTable, gauge: UnitSystem) -> tuple[Motion, Notes]:
     from camcad.cams.motions.synthesis import Dwell, Point, spline_motion
 
     base = None if isinstance(cam.base_radius, str) else cam.base_radius
@@ -98,9 +98,9 @@ def optimised(cam: CamTable, table: SplineTable, gauge: Gauge) -> tuple[Motion, 
 def first_lap(table: Programmed, cycle: Cycle, place: str) -> list[Cycle]:
     """The stretches of each segment; none for a drop."""
     found: dict[str, Cycle] = {f"{place}[{number}]": Cycle(()) for number, _ in enumerate(table.motion or (), 1)}
-    for stretch in cycle.stretches:
+    for stretch in cycle.segments:
         if stretch.middle[0] < math.tau / table.repeat and stretch.place in found:
-            found[stretch.place] = Cycle((*found[stretch.place].stretches, stretch))
+            found[stretch.place] = Cycle((*found[stretch.place].segments, stretch))
     return list(found.values())
 
 
@@ -109,10 +109,10 @@ def overshoots(table: Programmed, spline: SplineTable | None, motion: Motion, tr
     cycle, bounds, blends = cycle_of(motion), list[tuple[Cycle, float, float]](), set[str]()
     for segment, part in zip(table.motion or (), first_lap(table, cycle, motion._table), strict=True):
         if segment.law in _FREE_LAWS:
-            low, high = sorted(part.stretches[0].ends(0)[0].tolist())
+            low, high = sorted(part.segments[0].ends(0)[0].tolist())
             bounds.append((part, low, high))
         if segment.law == "blend":
-            blends.add(part.stretches[0].place)
+            blends.add(part.segments[0].place)
     if spline and spline.dwells and not spline.diameter:
         rests = [each.position for each in spline.dwells]
         given = rests + [each.position for each in spline.points if each.position is not None]
@@ -124,19 +124,19 @@ def overshoots(table: Programmed, spline: SplineTable | None, motion: Motion, tr
         for sign, limit in ((-1, low), (1, high)):
             if (found := part.greatest(rate(0, sign), rounds=3)).value > sign * limit + slack:
                 reached, asked = travel(sign * found.value), travel(round(limit, 9) + 0.0)
-                remedy = "Add a point there." if spline else _remedy(blends, cycle, part.stretches[0], limit, travel)
+                remedy = "Add a point there." if spline else _remedy(blends, cycle, part.segments[0], limit, travel)
                 yield (
-                    f"The motion overshoots at {angle_text(found.at)} ({part.stretches[0].place}): it reaches "
+                    f"The motion overshoots at {angle_text(found.at)} ({part.segments[0].place}): it reaches "
                     f"{reached.value:.5g} {reached.unit}, past the position {asked.value:.5g} given. {remedy}"
                 )
 
 
-def _remedy(blends: set[str], cycle: Cycle, own: Stretch, passed: float, travel: Travel) -> str:
+def _remedy(blends: set[str], cycle: Cycle, own: SmoothSegment, passed: float, travel: Travel) -> str:
     """For a segment that overshoots its end at the position `passed`. `blends` are the places of those."""
     ends = own.ends(2)
     side, rise, is_still = int(abs(ends[0][1] - passed) < 1e-9), float(np.diff(ends[0])[0]), np.abs(ends[1]) < 1e-9
-    index = cycle.stretches.index(own) + side
-    meeting = [cycle.stretches[at % len(cycle.stretches)].place for at in (index - 1, index)]
+    index = cycle.segments.index(own) + side
+    meeting = [cycle.segments[at % len(cycle.segments)].place for at in (index - 1, index)]
     if not is_still[side] and blends.issuperset(meeting):
         return f"To turn back at that position, give end_velocity = 0 in {meeting[0]}."
     if is_still.all() and abs(ends[2][side]) < 1e-9 and rise:

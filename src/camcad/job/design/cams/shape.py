@@ -9,7 +9,7 @@ from camcad.bodies.slot import Slot
 from camcad.bodies.track import Track
 from camcad.cams import faults
 from camcad.cams.cam import cam_contour
-from camcad.cams.drive import Drive
+from camcad.cams.kinematics import CamKinematics
 from camcad.cams.linear import open_outline, slot_of
 from camcad.cams.positive import groove_of
 from camcad.cams.sizing import Limits
@@ -44,22 +44,22 @@ class CamShape(NamedTuple):
         return self._replace(bore=self.bore.moved(turn)) if self.bore else CamShape(self.outline.moved(turn))
 
 
-def shape_of(table: CamTable, drive: Drive, limits: Limits, measured: Contour | None) -> CamShape:
+def shape_of(table: CamTable, kinematics: CamKinematics, limits: Limits, measured: Contour | None) -> CamShape:
     """`measured` is the contour, if a probe found it."""
     if table.type == "barrel":
-        tracks = tracks_of(table, drive, limits)
+        tracks = tracks_of(table, kinematics, limits)
         shape = CamShape(Contour.circle(tracks[0].outer), tracks=tracks)
     elif table.type == "linear":
-        shape = _bar(table, drive, limits)
+        shape = _bar(table, kinematics, limits)
     elif table.type == "internal":
-        bore = cam_contour(drive, limits=limits)
+        bore = cam_contour(kinematics, limits=limits)
         shape = CamShape(_rim(table, bore, "the contour"), bore=bore)
     elif table.groove_depth:
-        groove = groove_of(drive, limits, table.groove_depth)
+        groove = groove_of(kinematics, limits, table.groove_depth)
         shape = CamShape(_rim(table, groove.outer, "the groove"), groove)
     else:
-        shape = CamShape(measured or cam_contour(drive, trim=table.trim, limits=limits))
-    faults.check_limits(drive, limits)
+        shape = CamShape(measured or cam_contour(kinematics, trim=table.trim, limits=limits))
+    faults.check_limits(kinematics, limits)
     return shape
 
 
@@ -72,11 +72,11 @@ def _rim(table: CamTable, within: Contour, name: str) -> Contour:
     return Contour.circle(table.outer_diameter / 2)
 
 
-def _bar(table: CamTable, drive: Drive, limits: Limits) -> CamShape:
-    _require_land(drive, table.groove_clearance / 2)
+def _bar(table: CamTable, kinematics: CamKinematics, limits: Limits) -> CamShape:
+    _require_land(kinematics, table.groove_clearance / 2)
     if not table.groove_depth:
-        return CamShape(open_outline(drive, limits, trim=table.trim))
-    slot, length = slot_of(drive, limits, table.groove_depth), table.length or 0.0
+        return CamShape(open_outline(kinematics, limits, trim=table.trim))
+    slot, length = slot_of(kinematics, limits, table.groove_depth), table.length or 0.0
     lowest = -greatest(slot.lower, lambda frame: -frame.point.imag).value
     highest = greatest(slot.upper, lambda frame: frame.point.imag).value
     top = table.outer_height or round(highest + lowest, 6)
@@ -87,18 +87,18 @@ def _bar(table: CamTable, drive: Drive, limits: Limits) -> CamShape:
     return CamShape(Contour(sides_of_box(complex(length, top))), slot=slot)
 
 
-def _require_land(drive: Drive, clearance: float) -> None:
+def _require_land(kinematics: CamKinematics, clearance: float) -> None:
     """A flank that starts or ends on a slope lies lower at the plate's end than the roller's lowest point."""
-    mount = drive.mount
-    lowest, at = drive.cycle.least(drive.reach, rounds=3)
-    for piece, end in ((drive.stretch_pieces[0], 0), (drive.stretch_pieces[-1], 1)):
+    mount = kinematics.mount
+    lowest, at = kinematics.cycle.least(kinematics.dwell_radius, rounds=3)
+    for piece, end in ((kinematics.segment_pieces[0], 0), (kinematics.segment_pieces[-1], 1)):
         point, tangent = piece.ends.point[end], piece.ends.tangent[end]
         if (level := point.imag + clearance - (mount.radius + clearance) / abs(tangent.real)) < lowest:
-            lowest, at = float(level), drive.cycle.stretches[-1].end * (not end)
+            lowest, at = float(level), kinematics.cycle.segments[-1].end * (not end)
     if lowest - clearance < LEAST_LAND:
         least = mount.base_radius - lowest + clearance + 2 * LEAST_LAND
         raise DesignError(
-            f"at {angle_text(at)} ({drive.cycle.place(at)}) the flank cuts through the plate's lower edge. "
+            f"at {angle_text(at)} ({kinematics.cycle.place(at)}) the flank cuts through the plate's lower edge. "
             f"Use a height above {at_least(least)}.",
             angle=at,
         )

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from camcad.cams.dynamics.elastic import Oscillator, for_polydyne
-from camcad.cams.motions.cycle import Cycle, Gearing, Stretch, rate
+from camcad.cams.motions.cycle import Cycle, Gearing, SmoothSegment, rate
 from camcad.cams.mounts import DEGREE
-from camcad.errors import DesignError, naming
-from camcad.figures import Gauge
+from camcad.errors import DesignError, error_context
+from camcad.figures import UnitSystem
 from camcad.geometry.jet import Flags, Reals
 from camcad.geometry.search import intervals
 from camcad.job.schema.cam import CamTable
@@ -28,7 +28,7 @@ class Tool:
     """What does the work: without a linkage, the follower itself. The first three fields are as for a Train."""
 
     asked: Cycle
-    lead: Callable[[Stretch], Stretch]
+    lead: Callable[[SmoothSegment], SmoothSegment]
     gearing: Gearing
     is_angular: bool
     is_apart: bool = False  # the follower does not move as asked
@@ -49,14 +49,14 @@ class Tool:
         return self.asked.mapped(lambda each: self.lead(each).through(self.gearing)) if self.is_apart else self.asked
 
 
-def units_of(gauge: Gauge, is_angular: bool) -> tuple[float, float, float]:
+def units_of(gauge: UnitSystem, is_angular: bool) -> tuple[float, float, float]:
     """The sizes of a job's units of effort, of mass and of travel, in newtons, tonnes, millimetres and radians."""
     if is_angular:
         return gauge.unit("torque")[1], gauge.unit("inertia")[1], DEGREE
     return gauge.unit("force")[1], gauge.unit("mass")[1], gauge.unit("length")[1]
 
 
-def oscillator_of(cam: CamTable, gauge: Gauge) -> Oscillator | None:
+def oscillator_of(cam: CamTable, gauge: UnitSystem) -> Oscillator | None:
     if not (cam.loads and cam.loads.stiffness):
         return None
     loads, (effort, mass, travel) = cam.loads, units_of(gauge, cam.is_angular)
@@ -71,9 +71,9 @@ def speeds_of(cam: CamTable) -> list[float]:
     return sorted(cam.loads.speeds or (cam.rpm / 2, 1.5 * cam.rpm))
 
 
-def tool_of(cam: CamTable, asked: Cycle, gauge: Gauge, mechanism: Callable[[], "Mechanism"]) -> Tool:
+def tool_of(cam: CamTable, asked: Cycle, gauge: UnitSystem, mechanism: Callable[[], "Mechanism"]) -> Tool:
     """`mechanism` gives the job's [mechanism]."""
-    lead: Callable[[Stretch], Stretch] = lambda stretch: stretch  # noqa: E731
+    lead: Callable[[SmoothSegment], SmoothSegment] = lambda stretch: stretch  # noqa: E731
     is_polydyne = bool(cam.loads and cam.loads.polydyne)
     if is_polydyne and (oscillator := oscillator_of(cam, gauge)):
         asked, lead = for_polydyne(asked, cam.is_angular), partial(oscillator.polydyne, cam.rpm or 0.0)
@@ -81,7 +81,7 @@ def tool_of(cam: CamTable, asked: Cycle, gauge: Gauge, mechanism: Callable[[], "
         return Tool(asked, lead, 1.0, cam.is_angular, is_polydyne)
     if cam.linkage.ratio:
         return Tool(asked, lead, 1 / cam.linkage.ratio, cam.is_angular, True)
-    with naming("cam.linkage"):
+    with error_context("cam.linkage"):
         transfer = _transfer(cam, cam.linkage, asked.mapped(lead), mechanism)
     return Tool(asked, lead, transfer, cam.is_angular, True, transfer)
 
@@ -103,10 +103,10 @@ def _transfer(cam: CamTable, table: LinkageTable, cycle: Cycle, mechanism: Calla
     )
     low, high = transfer.reach
 
-    def is_beyond(stretch: Stretch, angle: Reals) -> Flags:
+    def is_beyond(stretch: SmoothSegment, angle: Reals) -> Flags:
         return np.asarray(np.abs(rate(0)(stretch, angle) - (low + high) / 2) >= (high - low) / 2)
 
-    for stretch in cycle.stretches:
+    for stretch in cycle.segments:
         extremes = [find(rate(0)).at for find in (Cycle((stretch,)).least, Cycle((stretch,)).greatest)]
         for at, _ in intervals(partial(is_beyond, stretch), np.union1d(stretch.grid(), extremes)):
             limit = high if rate(0)(stretch, np.array([at]))[0] > (low + high) / 2 else low

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from camcad.cams.barrel import BarrelMount
-from camcad.cams.drive import Drive
+from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import rate
 from camcad.cams.mounts import DEGREE
 from camcad.deliver.report.shapes import RING
@@ -16,11 +16,11 @@ from camcad.geometry.jet import Jet, Points, Reals
 _SIDES = 24
 
 
-def add_slider(scene: Scene, drive: Drive, angles: Reals) -> None:
+def add_slider(scene: Scene, kinematics: CamKinematics, angles: Reals) -> None:
     """On a linear cam, which stands still."""
-    centres = drive.cycle.sample(lambda stretch, at: drive.pitch_frame(stretch, at).point, angles)
-    _add_roller(scene, centres, drive.mount.radius)
-    scene.bars.append(centres[:, None] + [0, 1j * (drive.mount.radius + np.ptp(centres.real) / 8)])
+    centres = kinematics.cycle.sample(lambda stretch, at: kinematics.pitch_frame(stretch, at).point, angles)
+    _add_roller(scene, centres, kinematics.mount.radius)
+    scene.bars.append(centres[:, None] + [0, 1j * (kinematics.mount.radius + np.ptp(centres.real) / 8)])
     scene.extent += scene.bars
 
 
@@ -29,11 +29,11 @@ def _add_roller(scene: Scene, centres: Points, radius: float) -> None:
     scene.extent.append(centres[::10, None] + radius * RING[::15])
 
 
-def add_barrel(scene: Scene, drive: Drive, fault: DesignError | None) -> None:
-    mount = drive.mount
+def add_barrel(scene: Scene, kinematics: CamKinematics, fault: DesignError | None) -> None:
+    mount = kinematics.mount
     assert isinstance(mount, BarrelMount)
-    outer, positions = mount.diameter / 2, drive.cycle.sample(rate(0), scene.inputs)
-    turned = np.radians(scene.inputs if drive.sense < 0 else 360 - scene.inputs)
+    outer, positions = mount.diameter / 2, kinematics.cycle.sample(rate(0), scene.inputs)
+    turned = np.radians(scene.inputs if kinematics.sense < 0 else 360 - scene.inputs)
     sides = (1, -1) if mount.spacing else (0,)
     for side in sides:
         centres = mount.centre(Jet.constant(positions, 0), side)[0]
@@ -57,7 +57,7 @@ def add_barrel(scene: Scene, drive: Drive, fault: DesignError | None) -> None:
         parts.append(_rod(_at(lever - size, mount.pivot), _at(lever + size, mount.pivot), 0.7 * size))
         turns = np.exp(1j * DEGREE * positions)
         shifts = mount.pivot * (1 - turns)
-    scene.follower = Follower(np.concatenate(parts), turns, shifts, drive.sense)
+    scene.follower = Follower(np.concatenate(parts), turns, shifts, kinematics.sense)
 
 
 def _at(x: float, place: complex) -> Reals:

@@ -9,7 +9,7 @@ import numpy as np
 
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
-from camcad.errors import DesignError, JobError, naming
+from camcad.errors import DesignError, JobError, error_context
 from camcad.geometry.contour import Contour
 from camcad.job.measured.probed import probed_wall
 from camcad.job.schema.machining.common import Machining
@@ -39,7 +39,7 @@ def corrected(
         )
     most, notes, warnings = 0.0, [], []
     for name in table.correction or ():
-        with naming(f"{place}.correction"):
+        with error_context(f"{place}.correction"):
             wall, fitted = probed_wall(folder / name.replace("\\", "/"), unit, walls, table.probe_radius)
             # A placing that moves the wall no more than the error does cannot be told from the machine's own error.
             is_in_place = np.abs(fitted.as_probed.errors - fitted.errors).max() <= np.abs(fitted.errors).max()

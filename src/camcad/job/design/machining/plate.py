@@ -5,7 +5,7 @@ from pathlib import Path
 from camcad.bodies.plate import Plate
 from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.processes import Process
-from camcad.errors import naming
+from camcad.errors import error_context
 from camcad.job.design.machining.common import having, layers_of
 from camcad.job.schema.machining.grind import GrindTable
 from camcad.job.schema.machining.mill import MillTable
@@ -24,7 +24,7 @@ def with_processes(
     """For the part with this `role`. A user's own post is looked for from `folder`. `wall` is the working one."""
     processes: list[Process] = []
     warnings: list[str] = []
-    with naming(role):
+    with error_context(role):
         layer = layers_of(plate, "grind", grind.cut or [wall])[0] if grind else None
         if mill:
             from camcad.job.design.machining.milling import milled

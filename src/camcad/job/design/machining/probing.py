@@ -7,7 +7,7 @@ from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
 from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.processes import Probe
-from camcad.errors import JobError, naming
+from camcad.errors import JobError, error_context
 from camcad.job.design.machining.common import common_of
 from camcad.job.schema.machining.probe import ProbeTable
 from camcad.shop.probing import Probing
@@ -17,7 +17,7 @@ from camcad.toolpaths.probe import touches
 def with_probing(
     whole: Deliverable, role: str, plate: Plate, table: ProbeTable, folder: Path, working: str
 ) -> Deliverable:
-    with naming(role):
+    with error_context(role):
         post, name, values = common_of(table, whole, [], role, folder)
         post.require("probe", "a probing program", "Remove [probe]")
         walls = plate.on(Layer((table.wall or working).upper()))

@@ -12,14 +12,14 @@ from camcad.job.schema.values import (
     LISTED,
     Choice,
     Feed,
-    Quantity,
+    NumberField,
     Speed,
     Table,
     Tolerance,
     key,
 )
 
-ToolNumber = Annotated[int, Quantity(low=1, high=9999, whole=True)]
+ToolNumber = Annotated[int, NumberField(low=1, high=9999, whole=True)]
 Mode = Annotated[Literal["unwrapped", "wrapped", "incremental"], Choice()]
 
 
@@ -33,7 +33,7 @@ class Posted(Table):
     post: str = key("One that `camcad posts` lists, or the path of your own.", "linuxcnc")
     tolerance: Tolerance | None = key("Of the program. Default 0.002 mm, or 0.0002 in.")
     rapid_feed: Feed | None = key("For the cycle time only. Default 5000 mm/min.")
-    program_number: Annotated[int, Quantity(low=1, high=7999, whole=True)] = key(
+    program_number: Annotated[int, NumberField(low=1, high=7999, whole=True)] = key(
         "The O number, where there is one. A job's other programs take the next free ones.", 1
     )
     program_name: Annotated[str, AfterValidator(_program_name)] | None = key("The file's name on the control.")
@@ -48,7 +48,7 @@ class Machining(Posted):
         "Points probed on the last part, whose smoothed error is taken out. List the files of all rounds.",
         max_length=20,
     )
-    probe_radius: Annotated[float, Quantity("length", 0, 100)] = key("If those points are a ball's centres.", 0.0)
+    probe_radius: Annotated[float, NumberField("length", 0, 100)] = key("If those points are a ball's centres.", 0.0)
 
     def named_files(self) -> Iterator[str]:
         yield from (*super().named_files(), *(self.correction or ()))

@@ -13,14 +13,14 @@ from camcad.job.schema.values import (
     Extent,
     Feed,
     Length,
+    NumberField,
     Offset,
-    Quantity,
     Speed,
     Table,
     key,
 )
 
-_Wheel = Annotated[float, Quantity("length", 0.1, LARGEST)]
+_Wheel = Annotated[float, NumberField("length", 0.1, LARGEST)]
 
 
 class LobeTable(Table):
@@ -42,7 +42,7 @@ class JournalTable(Table):
 class GrindTable(Machining, Rotary):
     """A grinding program for a rotary axis C and a linear axis X. Speeds are per minute."""
 
-    wheel_diameter: Annotated[float | Literal["flat"], Quantity("length", 0.1, LARGEST, words=("flat",))] = key(
+    wheel_diameter: Annotated[float | Literal["flat"], NumberField("length", 0.1, LARGEST, words=("flat",))] = key(
         'Or "flat", for a wheel\'s face.', ...
     )
     stock: Length = key("On the blank, per side.", ...)
@@ -51,7 +51,7 @@ class GrindTable(Machining, Rotary):
     cut: Annotated[list[Annotated[Literal["outline", "bore"], Choice()]], LISTED] | None = key(
         '["outline"], the default, or ["bore"].'
     )
-    spark_out: Annotated[int, Quantity(low=1, high=1000, whole=True)] = key("Revolutions at size.", 2)
+    spark_out: Annotated[int, NumberField(low=1, high=1000, whole=True)] = key("Revolutions at size.", 2)
     finish_stock: Extent = key("The last part of the stock, which a finish stage takes.", 0.0)
     finish_infeed: Length | None = key("Of that stage. Default: a quarter of the infeed.")
     finish_speed: Feed | None = key("Of that stage. Default: the work_speed.")
@@ -65,12 +65,14 @@ class GrindTable(Machining, Rotary):
     wheel_width: Length | None = key("A wider face is ground in plunges side by side. Default: as wide as any face.")
     lobes: list[LobeTable] | None = key("Several, in place of z.", min_length=1, max_length=100)
     journals: list[JournalTable] | None = key("Ground after the lobes.", max_length=100)
-    max_c_acceleration: Annotated[float, Quantity(low=0.01, high=1e7)] | None = key(
+    max_c_acceleration: Annotated[float, NumberField(low=0.01, high=1e7)] | None = key(
         "Of C, in degrees per second squared. Default 1500."
     )
     max_x_feed: Feed | None = key("Of X.")
-    max_x_acceleration: Annotated[float, Quantity("length", 1e-3, 1e6)] | None = key("Of X, per second squared.")
-    max_inverse_time: Annotated[float, Quantity(low=1)] | None = key("The controller's largest F, if below the post's.")
+    max_x_acceleration: Annotated[float, NumberField("length", 1e-3, 1e6)] | None = key("Of X, per second squared.")
+    max_inverse_time: Annotated[float, NumberField(low=1)] | None = key(
+        "The controller's largest F, if below the post's."
+    )
     clearance: Length | None = key("From the blank, where the rapid approach ends. Default 1 mm.")
     approach_feed: Feed | None = key("From there to the blank. Default 30 mm/min.")
     z: Offset | None = key("Where to grind: the middle of the face. Without it, Z is not programmed.")

@@ -13,14 +13,14 @@ from camcad.job.schema.values import (
     Extent,
     Feed,
     Length,
+    NumberField,
     Offset,
-    Quantity,
     Speed,
     Table,
     key,
 )
 
-_Diameter = Annotated[float, Quantity("length", 0.01, 1000)]
+_Diameter = Annotated[float, NumberField("length", 0.01, 1000)]
 _ONLY_BARRELS = ("a_direction", "a_mode", "flank_passes")
 _FOR_BARRELS = (
     *(*_ONLY_BARRELS, "max_rpm", "post", "tolerance", "rapid_feed", "program_number", "program_name", "coolant"),
@@ -32,7 +32,7 @@ _FOR_BARRELS = (
 class TabsTable(Table):
     """`tabs = 3` is short for `tabs = { count = 3 }`."""
 
-    count: Annotated[int, Quantity(low=0, high=100, whole=True)] = key("Spread round the outline.", 3)
+    count: Annotated[int, NumberField(low=0, high=100, whole=True)] = key("Spread round the outline.", 3)
     width: Length | None = key("Default: the cutter's diameter.")
     height: Length | None = key("Default: a quarter of the thickness, at most 2 mm.")
 
@@ -61,8 +61,8 @@ class Cutting(Table):
     plunge_feed: Feed | None = key("The most along Z into stock. Default: a third of the feed.")
     link_feed: Feed | None = key("Between passes, in the clear. Default: eight times the feed, at most the rapid_feed.")
     flute_length: Length | None = key("No cut is deeper. Without it, finishing takes up to four diameters at once.")
-    flutes: Annotated[int, Quantity(low=1, high=20, whole=True)] | None = key("For the check of the chip load.")
-    radius_offset: Annotated[int, Quantity(low=1, high=9999, whole=True)] | None = key(
+    flutes: Annotated[int, NumberField(low=1, high=20, whole=True)] | None = key("For the check of the chip load.")
+    radius_offset: Annotated[int, NumberField(low=1, high=9999, whole=True)] | None = key(
         "The D number. Default: the tool's number; on Sinumerik 1."
     )
 
@@ -83,7 +83,7 @@ class ToolTable(Cutting):
     use: Annotated[list[Annotated[Literal["rough", "rest", "finish"], Choice()]], LISTED] | None = key(
         "What an end mill may do. Default: whatever suits its size."
     )
-    point_angle: Annotated[float, Quantity("angle", 30, 180)] | None = key(
+    point_angle: Annotated[float, NumberField("angle", 30, 180)] | None = key(
         "Default: 118 for a drill, 90 for a chamfer."
     )
     peck: Length | None = key("Of a drill. Default: its diameter.")
@@ -116,14 +116,14 @@ class MillTable(Machining, Rotary, Cutting):
     stock_diameter: Length | None = key("Round stock, about the axis.")
     stock_size: tuple[Length, Length] | None = key("Plate, about the axis: its lengths along X and Y.")
     oversize: Extent | None = key("Of a pre-formed blank, per side. Default: the largest cutter's radius.")
-    breakthrough: Annotated[float, Quantity("length", 0, 50)] = key("Below a through cut.", 0.0)
+    breakthrough: Annotated[float, NumberField("length", 0, 50)] = key("Below a through cut.", 0.0)
     clamps: list[ClampTable] | None = key("What holds the stock.", max_length=100)
     bolt_down: bool = key("Stop after the bore and holes, to bolt the part down. It then needs no tabs.", False)
     finish_allowance: Extent | None = key("Left by roughing for the finishing pass. Default 0.2 mm.")
     leave: Extent = key("Left on the finished walls, for grinding. With [grind], on the wall that is ground only.", 0.0)
-    spring_passes: Annotated[int, Quantity(low=0, high=100, whole=True)] = key("Repeats of the last pass.", 0)
+    spring_passes: Annotated[int, NumberField(low=0, high=100, whole=True)] = key("Repeats of the last pass.", 0)
     pre_bore: Length | None = key("Diameter of a hole already in the blank, to enter through.")
-    ramp_angle: Annotated[float, Quantity("angle", 0.2, 45)] = key("Of helix and ramp entries.", 3.0)
+    ramp_angle: Annotated[float, NumberField("angle", 0.2, 45)] = key("Of helix and ramp entries.", 3.0)
     cut: Annotated[list[Annotated[Literal["boss", "holes", "bore", "groove", "outline"], Choice()]], LISTED] | None = (
         key("Default: all that the part has.")
     )
@@ -135,7 +135,7 @@ class MillTable(Machining, Rotary, Cutting):
     tabs: TabsTable | None = key("Holding tabs on the outline.")
     a_direction: Sense = key("For a barrel cam: the way that a rising A carries the tool round the drawing.", "ccw")
     a_mode: Mode = key("How A is written.", "unwrapped")
-    flank_passes: Annotated[int, Quantity(low=1, high=100, whole=True)] = key(
+    flank_passes: Annotated[int, NumberField(low=1, high=100, whole=True)] = key(
         "The most laps that a cutter smaller than the roller may take to finish a barrel's flank.", 12
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from camcad.bodies.feature import Layer
-from camcad.figures import Figure, text
+from camcad.figures import Quantity, text
 from camcad.geometry.jet import Points
 
 Rows = Sequence[tuple[str, str]]
@@ -14,7 +14,7 @@ class Limit(NamedTuple):
     """A value of None has no bound. Without a `limit`, it is shown and not judged."""
 
     name: str
-    value: Figure
+    value: Quantity
     limit: float | None = None
     is_upper: bool = True
     source: str = ""  # of the limit
@@ -32,7 +32,7 @@ class Limit(NamedTuple):
     @property
     def cells(self) -> list[str]:
         """Name, value, limit, margin and verdict."""
-        limit, margin = (text(Figure(each, self.value.unit)) for each in (self.limit, self.margin))
+        limit, margin = (text(Quantity(each, self.value.unit)) for each in (self.limit, self.margin))
         value = "no bound" if self.value.value is None else text(self.value)
         if self.limit is None:
             return [self.name, value, self.source or "none given", "", "not judged"]
@@ -57,7 +57,7 @@ class Fit(NamedTuple):
     has_allowance: bool = False  # so the part as drawn lies outside them
 
 
-class Brief(NamedTuple):
+class Datasheet(NamedTuple):
     """Of one part, or of a job without any."""
 
     rows: Rows = ()

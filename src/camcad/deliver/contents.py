@@ -15,7 +15,7 @@ import numpy as np
 from camcad.bodies.body import Body
 from camcad.deliver.deliverable import Deliverable, MotionTable, Workpiece
 from camcad.errors import DesignError, JobError
-from camcad.figures import Figure
+from camcad.figures import Quantity
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import GAP
 from camcad.geometry.jet import Reals
@@ -31,24 +31,24 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
-    whole: Deliverable
+class FileContent:
+    deliverable: Deliverable
     stem: str  # between the Deliverable's name and the format's suffix, such as ".hub"
 
     @property
     def title(self) -> str:
-        return self.whole.name + self.stem
+        return self.deliverable.name + self.stem
 
     def file_name(self, suffix: str) -> str:
         return self.title + suffix
 
     @property
     def units(self) -> Units:
-        return self.whole.units
+        return self.deliverable.units
 
     @property
     def tolerance(self) -> float:
-        return self.whole.tolerance
+        return self.deliverable.tolerance
 
     @property
     def remedy(self) -> str:
@@ -63,32 +63,35 @@ def _arcs(chains: tuple[Chain, ...], tolerance: float) -> Fitted:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan(Subject):
+class PlanView(FileContent):
     """A part seen along its axis, or a mechanism's curves."""
 
     part: Workpiece | None
 
     @classmethod
-    def first(cls, whole: Deliverable) -> Self:
-        return cls(whole, "", next(iter(whole.parts), None))
+    def first(cls, deliverable: Deliverable) -> Self:
+        return cls(deliverable, "", next(iter(deliverable.parts), None))
 
     @classmethod
-    def of(cls, whole: Deliverable) -> list[Self]:
-        if any(part.body.caution for part in whole.parts):
+    def of(cls, deliverable: Deliverable) -> list[Self]:
+        if any(part.body.caution for part in deliverable.parts):
             raise JobError("a barrel cam has no plane contour. Use step or stl; or dxf or svg for its unrolled track.")
-        return cls.or_aids(whole)
+        return cls.or_aids(deliverable)
 
     @classmethod
-    def or_aids(cls, whole: Deliverable) -> list[Self]:
+    def or_aids(cls, deliverable: Deliverable) -> list[Self]:
         """For formats that can mark a drawing as no cutting path."""
-        if not all(part.body.plan_is_true or part.body.caution for part in whole.parts):
+        if not all(part.body.plan_is_true or part.body.caution for part in deliverable.parts):
             raise DesignError("a plane format cannot hold a taper. Use step or stl, or remove the taper.")
-        if not (whole.parts or whole.curves):
+        if not (deliverable.parts or deliverable.curves):
             raise JobError("this job has nothing to write as a drawing. Leave that format out.")
-        return [cls(whole, part.suffix, part) for part in whole.parts] or [cls.first(whole)]
+        return [cls(deliverable, part.suffix, part) for part in deliverable.parts] or [cls.first(deliverable)]
 
     def _of(self, body: Body | None) -> tuple[Chain, ...]:
-        return (*(body.plan if body else self.whole.curves), *(() if self.stem else self.whole.construction))
+        return (
+            *(body.plan if body else self.deliverable.curves),
+            *(() if self.stem else self.deliverable.construction),
+        )
 
     @property
     def chains(self) -> tuple[Chain, ...]:
@@ -113,7 +116,7 @@ class Plan(Subject):
         return result
 
 
-class CutOut(Plan):
+class CutOut(PlanView):
     """A plan for programs that take every contour right through."""
 
     def measure(self, drawing: Drawing) -> Measurement:
@@ -127,18 +130,20 @@ class CutOut(Plan):
 
 
 @dataclass(frozen=True, eq=False)
-class Solids(Subject):
+class SolidModel(FileContent):
     parts: Sequence[Workpiece]
 
     @classmethod
-    def of(cls, whole: Deliverable) -> list[Self]:
-        if not whole.parts:
+    def of(cls, deliverable: Deliverable) -> list[Self]:
+        if not deliverable.parts:
             raise JobError("this job has nothing to write as a solid. Leave that format out.")
-        return [cls(whole, part.suffix, [part]) for part in whole.parts]
+        return [cls(deliverable, part.suffix, [part]) for part in deliverable.parts]
 
     @classmethod
-    def and_assembly(cls, whole: Deliverable) -> list[Self]:
-        return cls.of(whole) + ([cls(whole, ".assembly", whole.assembly)] if whole.assembly else [])
+    def and_assembly(cls, deliverable: Deliverable) -> list[Self]:
+        return cls.of(deliverable) + (
+            [cls(deliverable, ".assembly", deliverable.assembly)] if deliverable.assembly else []
+        )
 
     @property
     def heights(self) -> list[float]:
@@ -150,14 +155,14 @@ class Solids(Subject):
 
 
 @dataclass(frozen=True, eq=False)
-class Machined(Subject):
+class NcProgram(FileContent):
     """A part's program."""
 
     process: Process
 
     @classmethod
-    def of(cls, whole: Deliverable) -> list[Self]:
-        found = [cls(whole, part.suffix, process) for part in whole.parts for process in part.processes]
+    def of(cls, deliverable: Deliverable) -> list[Self]:
+        found = [cls(deliverable, part.suffix, process) for part in deliverable.parts for process in part.processes]
         if not found:
             raise JobError(
                 "there is no program to write. Add a [mill] or [grind] table to a job with an outline, "
@@ -181,18 +186,18 @@ class Machined(Subject):
 
 
 @dataclass(frozen=True, eq=False)
-class Revolution(Subject):
+class GrindingTable(FileContent):
     """A grinder's X and C over one revolution at size, with X as the program has it."""
 
     grind: Grind
 
     @classmethod
-    def of(cls, whole: Deliverable) -> list[Self]:
+    def of(cls, deliverable: Deliverable) -> list[Self]:
         from camcad.deliver.processes import Grind
 
         return [
-            cls(whole, part.suffix, each)
-            for part in whole.parts
+            cls(deliverable, part.suffix, each)
+            for part in deliverable.parts
             for each in part.processes
             if isinstance(each, Grind) and not each.index
         ]
@@ -202,18 +207,18 @@ class Revolution(Subject):
         return self.grind.tolerance
 
     @property
-    def columns(self) -> Mapping[str, Figure]:
+    def columns(self) -> Mapping[str, Quantity]:
         x, c, minutes = self.grind.revolution("spark-out")
         is_diameter = self.grind.grinding.settings.axis.x_diameter
         return {
-            "C": Figure(c - 360 * np.floor(c[0] / 360 + 1e-9), "°"),
-            f"X {'diameter' if is_diameter else 'radius'}": Figure(x * self._scale, self.units),
-            "time": Figure(60 * np.append(0, minutes[1:]).cumsum(), "s"),
+            "C": Quantity(c - 360 * np.floor(c[0] / 360 + 1e-9), "°"),
+            f"X {'diameter' if is_diameter else 'radius'}": Quantity(x * self._scale, self.units),
+            "time": Quantity(60 * np.append(0, minutes[1:]).cumsum(), "s"),
         }
 
     @property
     def _scale(self) -> float:
-        return float(self.whole.gauge(1 + self.grind.grinding.settings.axis.x_diameter).value)
+        return float(self.deliverable.gauge(1 + self.grind.grinding.settings.axis.x_diameter).value)
 
     def measure(self, columns: list[Reals]) -> Measurement:
         from camcad.verify.grinding.simulation import measure_revolution
@@ -223,44 +228,47 @@ class Revolution(Subject):
 
 
 @dataclass(frozen=True, eq=False)
-class Motion(Subject):
+class MotionCsv(FileContent):
     """A cam's table."""
 
     table: MotionTable
 
     @classmethod
-    def of(cls, whole: Deliverable) -> list[Self]:
-        return [cls(whole, "", whole.motion)] if whole.motion else []
+    def of(cls, deliverable: Deliverable) -> list[Self]:
+        return [cls(deliverable, "", deliverable.motion)] if deliverable.motion else []
 
     @classmethod
-    def positions_of(cls, whole: Deliverable) -> list[Self]:
+    def positions_of(cls, deliverable: Deliverable) -> list[Self]:
         """With no column but the position."""
-        if not (table := whole.motion) or table.is_timing:
+        if not (table := deliverable.motion) or table.is_timing:
             return []
-        return [cls(whole, "", table._replace(columns=lambda angles: dict([*table.columns(angles).items()][:1])))]
+        return [cls(deliverable, "", table._replace(columns=lambda angles: dict([*table.columns(angles).items()][:1])))]
 
     @property
     def tolerance(self) -> float:
-        return max(self.whole.tolerance, 1e-6)
+        return max(self.deliverable.tolerance, 1e-6)
 
     @property
-    def columns(self) -> Mapping[str, Figure]:
-        (name, whole), angles = self.table.master, np.linspace(0, 360, self.table.steps + 1)
-        return {name: Figure(np.linspace(0, whole.value, len(angles)), whole.unit), **self.table.columns(angles)}
+    def columns(self) -> Mapping[str, Quantity]:
+        (name, end), angles = self.table.master, np.linspace(0, 360, self.table.steps + 1)
+        return {
+            name: Quantity(np.linspace(0, end.value, len(angles)), end.unit),
+            **self.table.columns(angles),
+        }
 
     def measure(self, columns: list[Reals]) -> Measurement:
         return measure_motion(columns, self.table.columns, self.table.steps, self.table.scale, self.table.master[1])
 
 
-class Polynomials(Motion):
+class PolynomialCsv(MotionCsv):
     """A cam's position as polynomial segments."""
 
     @classmethod
-    def of(cls, whole: Deliverable) -> list[Self]:
-        return [each for each in super().of(whole) if each.table.polynomials]
+    def of(cls, deliverable: Deliverable) -> list[Self]:
+        return [each for each in super().of(deliverable) if each.table.polynomials]
 
     @property
-    def columns(self) -> Mapping[str, Figure]:
+    def columns(self) -> Mapping[str, Quantity]:
         assert self.table.polynomials
         return self.table.polynomials()
 

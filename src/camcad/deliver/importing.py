@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from camcad.deliver.kernel import started
-from camcad.errors import JobError, naming, nearest_hint
+from camcad.errors import JobError, error_context, nearest_hint
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
 from camcad.units import Units
@@ -30,7 +30,7 @@ from camcad.verify.cad.solid import Section, Solid
 from camcad.verify.cad.step import read_step
 
 
-class Looking(NamedTuple):
+class ImportOptions(NamedTuple):
     """What the user says of a file."""
 
     layers: Sequence[str] | None = None
@@ -38,7 +38,7 @@ class Looking(NamedTuple):
     align: bool = False
 
     @classmethod
-    def of(cls, layer: str | Sequence[str] | None, units: str | None, align: bool) -> "Looking":
+    def of(cls, layer: str | Sequence[str] | None, units: str | None, align: bool) -> "ImportOptions":
         """A layer's name holds no comma, so commas part several."""
         names = [layer] if isinstance(layer, str) else layer or ()
         return cls([each.strip() for name in names for each in str(name).split(",")] or None, units, align)
@@ -52,7 +52,7 @@ class Looking(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sighting:
+class ImportedPart:
     """A drawing or some solids, and the part that is looked for: its `outline`, among all its `chains`."""
 
     drawing: Drawing | None
@@ -113,7 +113,7 @@ class Sighting:
                 )
         return found
 
-    def moved(self, move: Move) -> "Sighting":
+    def moved(self, move: Move) -> "ImportedPart":
         solids = [solid.moved(move, move.curves, move.scale) for solid in self.solids]
         if not (drawing := self.drawing):
             return replace(self, solids=solids)
@@ -122,7 +122,7 @@ class Sighting:
         aids = {new for old, new in pairs if old in drawing.aids}
         return replace(self, drawing=replace(drawing, layers=layers, aids=aids))
 
-    def aligned(self) -> "Sighting":
+    def aligned(self) -> "ImportedPart":
         if not self._move:
             raise JobError(
                 "it has no closed contour of the part's shape to align. Leave --align out, or name the layer."
@@ -133,27 +133,27 @@ class Sighting:
         )
 
 
-def opened_drawing(file: Path, units: Units, looking: Looking, own: Sequence[str]) -> Drawing:
-    drawing = read_dxf(file, units, looking.scale)
-    with naming(file.name):
-        return visible(drawing, looking.layers, own)
+def opened_drawing(file: Path, units: Units, options: ImportOptions, own: Sequence[str]) -> Drawing:
+    drawing = read_dxf(file, units, options.scale)
+    with error_context(file.name):
+        return visible(drawing, options.layers, own)
 
 
-def sighted(
+def import_part(
     file: Path,
     kind: str,
     outline: Contour,
     chains: Sequence[Chain],
     units: Units,
-    looking: Looking,
+    options: ImportOptions,
     kernel: Executor | None,
-) -> Sighting:
+) -> ImportedPart:
     if kind == "dxf":
-        drawing = opened_drawing(file, units, looking, [chain.layer for chain in chains])
-        sighting = Sighting(drawing, [], outline, chains)
-    elif looking.layers or looking.units:
+        drawing = opened_drawing(file, units, options, [chain.layer for chain in chains])
+        imported = ImportedPart(drawing, [], outline, chains)
+    elif options.layers or options.units:
         raise JobError("a STEP file has no layers, and states its own unit. Leave --layer and --units out.")
     else:
-        sighting = Sighting(None, started(kernel, partial(read_step, file, sections=True))(), outline, chains)
-    with naming(file.name):
-        return sighting.aligned() if looking.align else sighting
+        imported = ImportedPart(None, started(kernel, partial(read_step, file, sections=True))(), outline, chains)
+    with error_context(file.name):
+        return imported.aligned() if options.align else imported

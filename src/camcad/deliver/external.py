@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
+from camcad.deliver.contents import SolidModel
 from camcad.deliver.deliverable import Deliverable, Workpiece
+from camcad.deliver.importing import ImportOptions, import_part, opened_drawing
 from camcad.deliver.kernel import started
-from camcad.deliver.looking import Looking, opened_drawing, sighted
-from camcad.deliver.subjects import Solids
 from camcad.errors import JobError
 from camcad.export.post import load_post
 from camcad.figures import head
@@ -36,38 +36,45 @@ def kind_of(file: Path) -> Kind:
     return "gcode"
 
 
-def measure_foreign(
-    whole: Deliverable, file: Path, post: str | None, role: str | None, looking: Looking, kernel: Executor | None = None
+def measure_external(
+    deliverable: Deliverable,
+    file: Path,
+    post: str | None,
+    role: str | None,
+    options: ImportOptions,
+    kernel: Executor | None = None,
 ) -> dict[str, Any]:
-    """The result of `camcad verify`, with Figures in it."""
-    kind, tolerance, causes = kind_of(file), whole.tolerance, list[str]()
-    role = whole.role_of(file) if role is None else role
+    """The result of `camcad verify`, with quantities in it."""
+    kind, tolerance, causes = kind_of(file), deliverable.tolerance, list[str]()
+    role = deliverable.role_of(file) if role is None else role
     if kind == "gcode":
-        if looking != Looking():
+        if options != ImportOptions():
             raise JobError("--layer, --units and --align are for drawings and solids. Leave them out for a program.")
-        result, tolerance = _program(whole.part(role), file, post)
-    elif kind == "step" and whole.parts and whole.part(role).body.faces.tracks:
-        if looking != Looking():
+        result, tolerance = _program(deliverable.part(role), file, post)
+    elif kind == "step" and deliverable.parts and deliverable.part(role).body.faces.tracks:
+        if options != ImportOptions():
             raise JobError("a barrel cam is measured where it stands. Leave --layer, --units and --align out.")
-        result = Solids(whole, "", [whole.part(role)]).measure(started(kernel, partial(read_step, file))())
-    elif kind == "dxf" and whole.parts and whole.part(role).body.caution:
+        result = SolidModel(deliverable, "", [deliverable.part(role)]).measure(
+            started(kernel, partial(read_step, file))()
+        )
+    elif kind == "dxf" and deliverable.parts and deliverable.part(role).body.caution:
         raise JobError("a DXF file cannot show a barrel cam. Verify its STEP file.")
-    elif kind == "dxf" and not (whole.part(role).body.plan_is_true if whole.parts else whole.curves):
+    elif kind == "dxf" and not (deliverable.part(role).body.plan_is_true if deliverable.parts else deliverable.curves):
         raise JobError("a DXF file cannot show this job, which is tapered or has no curves. Verify its STEP file.")
-    elif kind == "dxf" and not whole.parts:
-        if looking.align:
+    elif kind == "dxf" and not deliverable.parts:
+        if options.align:
             raise JobError("a mechanism's curves have no outline to align. Leave --align out.")
-        drawing = opened_drawing(file, whole.units, looking, [chain.layer for chain in whole.curves])
-        result = measure_drawing(drawing, whole.curves, gap=tolerance)
+        drawing = opened_drawing(file, deliverable.units, options, [chain.layer for chain in deliverable.curves])
+        result = measure_drawing(drawing, deliverable.curves, gap=tolerance)
     else:
-        result, causes = _cad_file(whole, whole.part(role), file, kind, looking, kernel)
+        result, causes = _cad_file(deliverable, deliverable.part(role), file, kind, options, kernel)
     faults = [*causes, *result.failures(tolerance)]
     return {
-        **head(whole.units, whole.name),
+        **head(deliverable.units, deliverable.name),
         "path": file.name,
         "kind": kind,
         "ok": not faults,
-        **result.figures(tolerance, whole.gauge),
+        **result.figures(tolerance, deliverable.gauge),
         "where": result.where,
         "faults": faults,
         "warnings": result.warnings,
@@ -75,17 +82,17 @@ def measure_foreign(
 
 
 def _cad_file(
-    whole: Deliverable, part: Workpiece, file: Path, kind: Kind, looking: Looking, kernel: Executor | None
+    deliverable: Deliverable, part: Workpiece, file: Path, kind: Kind, options: ImportOptions, kernel: Executor | None
 ) -> tuple[Measurement, list[str]]:
     """With the likely causes, if it fails."""
-    body, tolerance = part.body, whole.tolerance
+    body, tolerance = part.body, deliverable.tolerance
     outline = Contour(tuple(body.plan[0].pieces))
-    seen = sighted(file, kind, outline, body.plan, whole.units, looking, kernel)
+    seen = import_part(file, kind, outline, body.plan, deliverable.units, options, kernel)
     if seen.drawing:
         result = measure_drawing(seen.part, body.plan, gap=2 * tolerance)
     else:
-        parts = whole.assembly if seen.solids and len(seen.solids) == len(whole.assembly) else [part]
-        result = Solids(whole, "", parts).measure(seen.solids)
+        parts = deliverable.assembly if seen.solids and len(seen.solids) == len(deliverable.assembly) else [part]
+        result = SolidModel(deliverable, "", parts).measure(seen.solids)
         result.warnings += seen.notes
     if not result.failures(tolerance):
         return result, []
@@ -106,7 +113,7 @@ def _program(part: Workpiece, file: Path, post: str | None) -> tuple[Measurement
             "a program is judged by the job's cutter or wheel, and it has none. Add a [mill] or [grind] table."
         )
     text = read_text(file, MAX_FOREIGN_BYTES)
-    process = max(part.processes, key=lambda each: each.likeness(text))
+    process = max(part.processes, key=lambda each: each.match_score(text))
     if post is None and process.post.dialect != "heidenhain" and re.match(r"\s*0 +BEGIN PGM", text):
         post = "heidenhain"
     return process.simulate(text, load_post(post) if post else process.post), process.tolerance

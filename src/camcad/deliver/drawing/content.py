@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from camcad.deliver.brief import Brief
+from camcad.deliver.contents import FileContent
+from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.deliverable import Deliverable, Workpiece
-from camcad.deliver.subjects import Subject
 from camcad.errors import JobError
 from camcad.export.drawing.sheet import lacking
 from camcad.geometry.contour import GAP
@@ -23,21 +23,21 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Drawn(Subject):
+class DrawingSheet(FileContent):
     part: Workpiece
 
     @classmethod
-    def of(cls, whole: Deliverable) -> list[Self]:
-        if not whole.parts:
+    def of(cls, deliverable: Deliverable) -> list[Self]:
+        if not deliverable.parts:
             raise JobError("this job has no part to dimension. Leave that format out, and use dxf or svg for curves.")
-        return [cls(whole, part.suffix, part) for part in whole.parts]
+        return [cls(deliverable, part.suffix, part) for part in deliverable.parts]
 
     @cached_property
     def laid_out(self) -> "LaidOut":
         from camcad.deliver.drawing.views import lay_out
 
-        brief = self.whole.briefs().get(self.part.role, Brief())
-        return lay_out(self.title, self.part.body, brief, self.units, self.tolerance)
+        datasheet = self.deliverable.briefs().get(self.part.role, Datasheet())
+        return lay_out(self.title, self.part.body, datasheet, self.units, self.tolerance)
 
     def measure(self, printed: Printed) -> Measurement:
         """The plan both ways, and the section from the file to the body."""
