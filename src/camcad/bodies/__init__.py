@@ -1,1 +1,1 @@
-"""Solids: the Body that writers and checkers take, and the Plate. Z runs along the part's axis."""
+"""Solids. Start at `body`, the protocol that writers, drawings and checkers take. Z runs along the part's axis."""

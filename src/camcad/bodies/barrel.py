@@ -6,25 +6,24 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Literal
 
 import numpy as np
 
+from camcad.bodies.barrel_views import BarrelViews, TrackKind
 from camcad.bodies.body import Border, Faces, Ring, Sleeve
 from camcad.bodies.clearances import LEAST_LAND
 from camcad.bodies.faces import Ends, faces_of
 from camcad.bodies.feature import Feature, Layer
 from camcad.bodies.plate import Plate
 from camcad.bodies.track import Track
-from camcad.errors import DesignError
+from camcad.bodies.views import Unrolled
+from camcad.errors import DesignError, JobError
 from camcad.geometry.chain import Chain
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Points, Reals
 from camcad.geometry.primitives import Arc, Line, sides_of_box
 from camcad.geometry.search import maximum_among
 from camcad.units import at_least, at_most, length_text
-
-Kind = Literal["groove", "rib", "face"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +34,7 @@ class Barrel:
     tracks: tuple[Track, ...]
     is_tube: bool = False
     plan_is_true = False
+    plane_outline = None
     drawn = ()
 
     def __post_init__(self) -> None:
@@ -43,7 +43,7 @@ class Barrel:
                 raise DesignError(f"{feature} by {length_text(max(-room, 0.0))}. {remedy}.")
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> TrackKind:
         return "face" if len(self.tracks) == 1 else "groove" if self.tracks[0].side > 0 else "rib"
 
     @property
@@ -161,6 +161,17 @@ class Barrel:
     @property
     def caution(self) -> str:
         return f"DRAWING AID, NOT A CUTTING PATH: the {self.kind} unrolled at diameter {length_text(2 * self.outer)}"
+
+    @cached_property
+    def views(self) -> BarrelViews:
+        surface = Unrolled(self.plan, self.caution)
+        return BarrelViews(
+            **vars(self.blank.views), tracks=self.tracks, kind=self.kind, is_tube=self.is_tube, surface=surface
+        )
+
+    def require_plan(self, *, may_be_aid: bool) -> None:
+        if not may_be_aid:
+            raise JobError("a barrel cam has no plane contour. Use step or stl; or dxf or svg for its unrolled track.")
 
     def distance(self, points: Points, z: Reals) -> Reals:
         cut, radius = self.within_cut(points, z), np.abs(points)

@@ -4,7 +4,9 @@ from typing import NamedTuple, Protocol
 
 from camcad.bodies.feature import Feature
 from camcad.bodies.track import Track
+from camcad.bodies.views import Views
 from camcad.geometry.chain import Chain
+from camcad.geometry.contour import Contour
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Points, Reals
 from camcad.geometry.primitives import Arc
@@ -67,20 +69,35 @@ class Body(Protocol):
     def volume(self) -> float: ...
 
     @property
-    def plan(self) -> tuple[Chain, ...]:
-        """What drawings show: the view along the axis as it is at z = 0, unless it has a `caution`."""
+    def thinnest_wall(self) -> float | None:
+        """The least thickness of material between two features, or None if there is only one."""
 
     @property
-    def drawn(self) -> tuple[Feature, ...]:
-        """The feature of each chain of a view along the axis."""
+    def views(self) -> Views:
+        """The views and sizes of its dimensioned drawing."""
+
+    @property
+    def plan(self) -> tuple[Chain, ...]:
+        """The curves that plane formats hold: its contours at z = 0, or else a drawing aid."""
 
     @property
     def caution(self) -> str:
-        """Empty, unless the plan is a drawing aid that must carry these words."""
+        """The words to print on the plan, where that is a drawing aid and no cutting path."""
+
+    @property
+    def drawn(self) -> tuple[Feature, ...]:
+        """The feature of each contour in the plan."""
+
+    @property
+    def plane_outline(self) -> Contour | None:
+        """The contour by which it can be found and aligned in another program's file, if it has one."""
 
     @property
     def plan_is_true(self) -> bool:
-        """Whether the plan holds at every height, so that plane formats can carry the body."""
+        """Whether the plan holds at every height."""
+
+    def require_plan(self, *, may_be_aid: bool) -> None:
+        """Raise, with the reason, unless a plane format can carry it. Some formats can mark a plan as an aid."""
 
     def distance(self, points: Points, z: Reals) -> Reals:
-        """From the surface, for points given in plan and by their heights."""
+        """Return the distance from the surface, for points given in plan and by their heights."""

@@ -1,10 +1,10 @@
-"""The Plate: an outline with a bore, a groove, holes, a boss and a shank."""
+"""The Plate: a stack of steps along Z, with a bore, a groove and holes."""
 
 from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -15,11 +15,14 @@ from camcad.bodies.body import Faces
 from camcad.bodies.clearances import Clearance, nested, of_holes
 from camcad.bodies.faces import Ends, faces_of
 from camcad.bodies.feature import Feature, Layer
+from camcad.bodies.section import SectionLine
 from camcad.bodies.slot import Slot
+from camcad.bodies.views import Views
 from camcad.errors import DesignError
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import GAP, Contour
 from camcad.geometry.jet import Points, Reals
+from camcad.geometry.primitives import Arc
 from camcad.units import length_text
 
 
@@ -55,9 +58,10 @@ class HolePattern:
 
 @dataclass(frozen=True, eq=False)
 class Plate:
-    """A body from z = 0 to `thickness`, with the boss above it and the shank below. The bore runs through all three.
+    """A stack of steps. The main step has the `outline`, and runs from z = 0 to `thickness`.
 
-    A taper is the loss of diameter per length, such as 1/20, going up. A bar has no axis: its corner is the origin.
+    Round steps stand `above` it, as a boss does, and hang `below` it, as a shank does. Both are listed from the main
+    step outwards. The bore runs through all steps. A taper is the loss of diameter per length going up, such as 1/20.
     """
 
     outline: Contour
@@ -67,10 +71,10 @@ class Plate:
     outline_taper: float = 0.0
     bore_taper: float = 0.0
     holes: tuple[HolePattern, ...] = ()
-    boss: Cylinder | None = None
-    shank: Cylinder | None = None
-    is_bar: bool = False
-    slot: Slot | None = None  # in a rectangular bar
+    above: tuple[Cylinder, ...] = ()
+    below: tuple[Cylinder, ...] = ()
+    slot: Slot | None = None
+    has_axis = True
     caution = ""
 
     def __post_init__(self) -> None:
@@ -84,15 +88,33 @@ class Plate:
         for clearance in self._clearances:
             clearance.require()
 
+    @cached_property
+    def steps(self) -> tuple[Feature, ...]:
+        """The solid steps, from the lowest to the highest."""
+        main = Feature("the outline", Layer.OUTLINE, self.outline, False, 0.0, self.thickness, -self.outline_taper / 2)
+        above = _round_steps("the boss", Layer.BOSS, self.above, self.thickness, 1)
+        below = _round_steps("the shank", Layer.SHANK, self.below, 0.0, -1)
+        return (*reversed(below), main, *above)
+
+    @property
+    def bottom(self) -> float:
+        """The height of the lowest face."""
+        return self.steps[0].bottom
+
     @property
     def top(self) -> float:
         """The height of the highest face."""
-        return self.thickness + (self.boss.length if self.boss else 0.0)
+        return self.steps[-1].top
 
     @property
-    def blank(self) -> Plate:
-        """As a Barrel has one: the part without its tracks."""
-        return self
+    def diameter_above(self) -> float:
+        """The diameter of the widest step above the main one, or 0."""
+        return max((step.diameter for step in self.above), default=0.0)
+
+    @property
+    def diameter_below(self) -> float:
+        """The diameter of the widest step below the main one, or 0."""
+        return max((step.diameter for step in self.below), default=0.0)
 
     @property
     def channel(self) -> Groove | Slot | None:
@@ -107,7 +129,12 @@ class Plate:
     @property
     def middle(self) -> complex:
         """Where the stock is centred."""
-        return self.corner / 2 if self.is_bar else 0j
+        return 0j
+
+    @property
+    def section_line(self) -> SectionLine:
+        """Through the axis and the usual side of a keyway."""
+        return SectionLine(0j, 1)
 
     @cached_property
     def features(self) -> tuple[Feature, ...]:
@@ -119,9 +146,9 @@ class Plate:
 
     @cached_property
     def _about_axis(self) -> list[Feature]:
-        """From the outside in, but for the shank, which comes last."""
-        thickness, bottom = self.thickness, -self.shank.length if self.shank else 0.0
-        found = [Feature("the outline", Layer.OUTLINE, self.outline, False, 0.0, thickness, -self.outline_taper / 2)]
+        """The features other than holes, from the outside in. The steps below the main one come last."""
+        thickness, main = self.thickness, len(self.below)
+        found = [self.steps[main]]
         if groove := self.groove:
             found += [
                 Feature("the groove", Layer.GROOVE, flank, flank is groove.outer, thickness - groove.depth, thickness)
@@ -129,13 +156,10 @@ class Plate:
             ]
         if slot := self.slot:
             found.append(Feature("the groove", Layer.GROOVE, slot.whole, True, thickness - slot.depth, thickness))
-        if self.boss:
-            found.append(Feature("the boss", Layer.BOSS, _round(self.boss), False, thickness, self.top))
+        found += self.steps[main + 1 :]
         if self.bore:
-            found.append(Feature("the bore", Layer.BORE, self.bore, True, bottom, self.top, -self.bore_taper / 2))
-        if self.shank:
-            found.append(Feature("the shank", Layer.SHANK, _round(self.shank), False, bottom, 0.0))
-        return found
+            found.append(Feature("the bore", Layer.BORE, self.bore, True, self.bottom, self.top, -self.bore_taper / 2))
+        return found + list(reversed(self.steps[:main]))
 
     @cached_property
     def drilled(self) -> list[list[Feature]]:
@@ -148,13 +172,17 @@ class Plate:
 
     @cached_property
     def _clearances(self) -> list[Clearance]:
-        by_layer = {feature.layer: feature for feature in self._about_axis}  # of the groove, the inner flank
-        outline, bore, boss, shank = map(by_layer.get, (Layer.OUTLINE, Layer.BORE, Layer.BOSS, Layer.SHANK))
-        land = by_layer.get(Layer.GROOVE, outline)
-        rim = self._about_axis[1] if self.groove else None
-        pairs = ((rim, outline), (bore, land), (boss, land), (bore, boss), (bore, shank))
-        found = [nested(inner, outer) for inner, outer in pairs if inner and outer]
-        if self.shank and self.outline.distance(0) > -GAP:
+        outline = self._about_axis[0]
+        above, below = self.on(Layer.BOSS), self.on(Layer.SHANK)
+        land, pairs = outline, []  # the land is the face about the axis; each pair is an inner and an outer feature
+        if self.groove:
+            outer_flank, land = self.on(Layer.GROOVE)
+            pairs.append((outer_flank, outline))
+        pairs += [(bore, land) for bore in self.on(Layer.BORE)]
+        pairs += zip(above, [land, *above], strict=False)
+        pairs += [(bore, step) for bore in self.on(Layer.BORE) for step in (*above, *below)]
+        found = [nested(inner, outer) for inner, outer in pairs]
+        if below and self.outline.distance(0) > -GAP:
             raise DesignError("the shank stands on the axis, which lies outside the outline. Move the outline.")
         return found + (list(of_holes(self.drilled, self._about_axis)) if self.holes else [])
 
@@ -167,19 +195,17 @@ class Plate:
         """With this much left on the walls about the axis."""
         if not any(stock.values()):
             return self
-        groove, boss = self.groove, self.boss
+        groove, on_boss = self.groove, stock.get(Layer.BOSS, 0)
         if groove and (left := stock.get(Layer.GROOVE)):
             groove = Groove(
                 groove.inner.offset(left), groove.outer.offset(-left), groove.width - 2 * left, groove.depth
             )
-        if self.is_bar:
-            raise DesignError("a linear cam is milled to size. Remove mill.leave.")
         return replace(
             self,
             outline=self.outline.offset(stock.get(Layer.OUTLINE, 0)),
             bore=self.bore and self.bore.offset(-stock.get(Layer.BORE, 0)),
             groove=groove,
-            boss=boss and boss._replace(diameter=boss.diameter + 2 * stock.get(Layer.BOSS, 0)),
+            above=tuple(step._replace(diameter=step.diameter + 2 * on_boss) for step in self.above),
         )
 
     @cached_property
@@ -205,13 +231,28 @@ class Plate:
         slot = self.slot
         return tuple(replace(x, contour=slot.floor) if slot and x.layer == Layer.GROOVE else x for x in self.features)
 
+    @cached_property
+    def views(self) -> Views:
+        holes = tuple(Arc(centre, each.diameter / 2) for each in self.holes for centre in each.centres)
+        return Views(
+            features=self.features, drawn=self.drawn, holes=holes, line=self.section_line, has_axis=self.has_axis
+        )
+
     @property
     def plan(self) -> tuple[Chain, ...]:
-        return tuple(Chain(x.layer.value, x.contour.pieces, is_through=x.bottom <= 0 < x.top) for x in self.drawn)
+        return self.views.from_above
+
+    @property
+    def plane_outline(self) -> Contour:
+        return self.outline
 
     @property
     def plan_is_true(self) -> bool:
         return not any(feature.slope for feature in self.features)
+
+    def require_plan(self, *, may_be_aid: bool) -> None:
+        if not self.plan_is_true:
+            raise DesignError("a plane format cannot hold a taper. Use step or stl, or remove the taper.")
 
     def distance(self, points: Points, z: Reals) -> Reals:
         nearest, change = np.full(len(points), np.inf), dict[float, Reals]()
@@ -227,6 +268,17 @@ class Plate:
 
 def _round(cylinder: Cylinder, centre: complex = 0) -> Contour:
     return Contour.circle(cylinder.diameter / 2, centre)
+
+
+def _round_steps(name: str, layer: Layer, steps: Sequence[Cylinder], z: float, direction: int) -> list[Feature]:
+    """Stack cylinders from the height `z`: upwards with a `direction` of +1, and downwards with −1."""
+    found = []
+    for number, step in enumerate(steps, 1):
+        end = z + direction * step.length
+        called = f"step {number} of {name}" if len(steps) > 1 else name
+        found.append(Feature(called, layer, _round(step), False, min(z, end), max(z, end)))
+        z = end
+    return found
 
 
 def _holes(name: str, pattern: HolePattern, thickness: float) -> Iterator[list[Feature]]:

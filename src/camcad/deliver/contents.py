@@ -14,7 +14,7 @@ import numpy as np
 
 from camcad.bodies.body import Body
 from camcad.deliver.deliverable import Deliverable, MotionTable, Workpiece
-from camcad.errors import DesignError, JobError
+from camcad.errors import JobError
 from camcad.figures import Quantity
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import GAP
@@ -74,15 +74,15 @@ class PlanView(FileContent):
 
     @classmethod
     def of(cls, deliverable: Deliverable) -> list[Self]:
-        if any(part.body.caution for part in deliverable.parts):
-            raise JobError("a barrel cam has no plane contour. Use step or stl; or dxf or svg for its unrolled track.")
+        for part in deliverable.parts:
+            part.body.require_plan(may_be_aid=False)
         return cls.or_aids(deliverable)
 
     @classmethod
     def or_aids(cls, deliverable: Deliverable) -> list[Self]:
         """For formats that can mark a drawing as no cutting path."""
-        if not all(part.body.plan_is_true or part.body.caution for part in deliverable.parts):
-            raise DesignError("a plane format cannot hold a taper. Use step or stl, or remove the taper.")
+        for part in deliverable.parts:
+            part.body.require_plan(may_be_aid=True)
         if not (deliverable.parts or deliverable.curves):
             raise JobError("this job has nothing to write as a drawing. Leave that format out.")
         return [cls(deliverable, part.suffix, part) for part in deliverable.parts] or [cls.first(deliverable)]

@@ -14,7 +14,6 @@ from camcad.errors import JobError
 from camcad.export.post import load_post
 from camcad.figures import head
 from camcad.files import MAX_FOREIGN_BYTES, STEP_SUFFIXES, decoded, read_bytes, read_text
-from camcad.geometry.contour import Contour
 from camcad.units import length_text
 from camcad.verify.cad.drawing import measure_drawing
 from camcad.verify.cad.step import read_step
@@ -51,21 +50,8 @@ def measure_external(
         if options != ImportOptions():
             raise JobError("--layer, --units and --align are for drawings and solids. Leave them out for a program.")
         result, tolerance = _program(deliverable.part(role), file, post)
-    elif kind == "step" and deliverable.parts and deliverable.part(role).body.faces.tracks:
-        if options != ImportOptions():
-            raise JobError("a barrel cam is measured where it stands. Leave --layer, --units and --align out.")
-        result = SolidModel(deliverable, "", [deliverable.part(role)]).measure(
-            started(kernel, partial(read_step, file))()
-        )
-    elif kind == "dxf" and deliverable.parts and deliverable.part(role).body.caution:
-        raise JobError("a DXF file cannot show a barrel cam. Verify its STEP file.")
-    elif kind == "dxf" and not (deliverable.part(role).body.plan_is_true if deliverable.parts else deliverable.curves):
-        raise JobError("a DXF file cannot show this job, which is tapered or has no curves. Verify its STEP file.")
     elif kind == "dxf" and not deliverable.parts:
-        if options.align:
-            raise JobError("a mechanism's curves have no outline to align. Leave --align out.")
-        drawing = opened_drawing(file, deliverable.units, options, [chain.layer for chain in deliverable.curves])
-        result = measure_drawing(drawing, deliverable.curves, gap=tolerance)
+        result = _curves(deliverable, file, options)
     else:
         result, causes = _cad_file(deliverable, deliverable.part(role), file, kind, options, kernel)
     faults = [*causes, *result.failures(tolerance)]
@@ -81,12 +67,28 @@ def measure_external(
     }
 
 
+def _curves(deliverable: Deliverable, file: Path, options: ImportOptions) -> Measurement:
+    """Measure a drawing against the curves of a design that has no part."""
+    if not deliverable.curves:
+        raise JobError("a DXF file cannot show this job, which has no curves. Use a job with a part or a mechanism.")
+    if options.align:
+        raise JobError("a mechanism's curves have no outline to align. Leave --align out.")
+    drawing = opened_drawing(file, deliverable.units, options, [chain.layer for chain in deliverable.curves])
+    return measure_drawing(drawing, deliverable.curves, gap=deliverable.tolerance)
+
+
 def _cad_file(
     deliverable: Deliverable, part: Workpiece, file: Path, kind: Kind, options: ImportOptions, kernel: Executor | None
 ) -> tuple[Measurement, list[str]]:
-    """With the likely causes, if it fails."""
+    """Measure a drawing or a solid against a part. Return the likely causes too, if it fails."""
     body, tolerance = part.body, deliverable.tolerance
-    outline = Contour(tuple(body.plan[0].pieces))
+    outline = body.plane_outline
+    if kind == "dxf" and not body.plan_is_true:
+        raise JobError("a DXF file cannot show this part, whose section changes along Z. Verify its STEP file.")
+    if outline is None:
+        if options != ImportOptions():
+            raise JobError("this part is measured where it stands. Leave --layer, --units and --align out.")
+        return SolidModel(deliverable, "", [part]).measure(started(kernel, partial(read_step, file))()), []
     seen = import_part(file, kind, outline, body.plan, deliverable.units, options, kernel)
     if seen.drawing:
         result = measure_drawing(seen.part, body.plan, gap=2 * tolerance)

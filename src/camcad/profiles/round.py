@@ -65,12 +65,3 @@ def reuleaux_profile(sides: int = 3, *, width: float, corner_radius: float = 0.0
         for step in range(2 * sides)
     )
     return Contour(tuple(arc for arc in arcs if arc.radius > 1e-9))
-
-
-def keyway_in(bore: Contour | None) -> tuple[Line, float] | None:
-    """Of a `keyed_profile`: the keyway's floor, which is the line clear of the bore, and the bore's radius."""
-    pieces = bore.pieces if bore else ()
-    lines, arcs = [x for x in pieces if isinstance(x, Line)], [x for x in pieces if isinstance(x, Arc)]
-    if len(lines) != 3 or len(arcs) != 1:
-        return None
-    return max(lines, key=lambda line: min(abs(line.first), abs(line.last))), arcs[0].radius

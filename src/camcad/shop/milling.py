@@ -126,7 +126,7 @@ class Milling:
     def goes_through(self, wall: Feature) -> bool:
         if self.settings.axis and wall.layer == Layer.OUTLINE:  # the chuck holds the bar behind it
             return False
-        return wall.bottom <= 0 and (self.plate.shank is None or wall.layer == Layer.HOLES)
+        return wall.bottom <= 0 and (not self.plate.below or wall.layer == Layer.HOLES)
 
     def taper_step(self, tool: Tool) -> float:
         """Between the levels that finish a tapered outline."""
@@ -156,7 +156,7 @@ class Milling:
 
     @cached_property
     def blank(self) -> Blank:
-        settings, shank = self.settings, self.plate.shank
+        settings = self.settings
         if settings.stock_size:
             return Blank("plate", settings.stock_size)
         if settings.stock_diameter:
@@ -165,8 +165,8 @@ class Milling:
             return Blank("finished")
         if settings.oversize is not None:
             return Blank("formed", settings.oversize)
-        if shank and shank.diameter >= 2 * self.plate.outline.max_radius - 1e-9:
-            return Blank("round", shank.diameter)
+        if self.plate.diameter_below >= 2 * self.plate.outline.max_radius - 1e-9:
+            return Blank("round", self.plate.diameter_below)
         if settings.tabs or self._has_clamps_on_waste:
             return Blank("sheet")
         return Blank("formed", settings.end_mills[0].radius)
@@ -209,13 +209,13 @@ class Milling:
     def is_held(self) -> bool:
         """Whether the part stays in place with no stock round it."""
         return bool(
-            self.plate.shank or self.settings.axis or self.settings.bolt_down or (self._clamps_beyond < 0).any()
+            self.plate.below or self.settings.axis or self.settings.bolt_down or (self._clamps_beyond < 0).any()
         )
 
     @property
     def is_framed(self) -> bool:
         """Whether the stock round the part stays, at its full height, and the outline is cut as a slot in it."""
-        if self.plate.shank:  # a frame would fall off, and clamps hold the shank
+        if self.plate.below:  # a frame would fall off, and clamps hold the shank
             return False
         is_plate = self.blank.kind in ("plate", "sheet") and not self.settings.clamps  # or else nothing holds it
         return self._has_clamps_on_waste or (is_plate and (not self.is_held or self.has_closed_frame))

@@ -17,7 +17,8 @@ def touches(probing: Probing) -> tuple[Points, Points]:
     part, wall, radius = probing.part, probing.wall, probing.diameter / 2
     if wall.slope:
         raise DesignError("probe: a tapered wall cannot be probed. Remove the taper, or the [probe] table.")
-    spare = _OFF_SHOULDER * bool(part.shank and not wall.is_hole and part.shank.diameter / 2 > wall.contour.min_radius)
+    has_shoulder = not wall.is_hole and part.diameter_below / 2 > wall.contour.min_radius
+    spare = _OFF_SHOULDER if has_shoulder else 0.0
     if probing.z < spare - part.top:
         deepest = wall.top - radius - spare
         remedy = f"depth ≤ {at_most(deepest)}, or " * (deepest > 0)

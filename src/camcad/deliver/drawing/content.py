@@ -37,11 +37,11 @@ class DrawingSheet(FileContent):
         from camcad.deliver.drawing.views import lay_out
 
         datasheet = self.deliverable.briefs().get(self.part.role, Datasheet())
-        return lay_out(self.title, self.part.body, datasheet, self.units, self.tolerance)
+        return lay_out(self.title, self.part.body.views, datasheet, self.units, self.tolerance)
 
     def measure(self, printed: Printed) -> Measurement:
         """The plan both ways, and the section from the file to the body."""
-        sheet, cut, beneath, parting = self.laid_out
+        sheet, line, beneath, parting = self.laid_out
         if printed.drawing:
             plan, lines = printed.drawing, [sheet.origin + sheet.scale * each for each in printed.lines]
             plan.layers = {x.layer: plan.layers[x.layer] for x in sheet.chains if x.layer in plan.layers}  # type: ignore[assignment]
@@ -57,6 +57,7 @@ class DrawingSheet(FileContent):
         if lines:
             points: Points = (np.concatenate([[*x, *(x[1:] + x[:-1]) / 2] for x in lines]) - beneath) / sheet.scale
             result.record(
-                float(self.part.body.distance(cut.through + cut.way * points.real, points.imag).max()), "in the section"
+                float(self.part.body.distance(line.through + line.direction * points.real, points.imag).max()),
+                "in the section",
             )
         return result

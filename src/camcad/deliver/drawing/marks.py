@@ -5,9 +5,8 @@ import math
 
 import numpy as np
 
-from camcad.bodies.plate import Plate
+from camcad.bodies.views import Views
 from camcad.deliver.datasheet import Datasheet
-from camcad.deliver.drawing.section import Cut
 from camcad.deliver.report.shapes import points_on
 from camcad.export.drawing.sheet import Label, Sheet, Stroke, arrow
 from camcad.geometry.coordinates import xy_rows
@@ -18,7 +17,7 @@ _AROUND = np.array(sorted((complex(x, y) for x in range(-24, 25) for y in range(
 _FOLLOWER = 14.0  # mm round the plan, beyond which the follower is broken off
 
 
-def add_marks(sheet: Sheet, blank: Plate, datasheet: Datasheet, cut: Cut, corners: Points) -> None:
+def add_marks(sheet: Sheet, views: Views, datasheet: Datasheet, corners: Points) -> None:
     """`corners` are those of the plan, on the paper."""
     import shapely
 
@@ -26,8 +25,8 @@ def add_marks(sheet: Sheet, blank: Plate, datasheet: Datasheet, cut: Cut, corner
     seen = [shapely.LineString(xy_rows(sheet.origin + sheet.scale * x)).intersection(near) for x in datasheet.follower]
     follower = lines_in(seen)
     sheet.strokes += [Stroke(each, "PHANTOM") for each in follower]
-    _add_centres(sheet, blank, cut, corners)
-    _add_zero(sheet, blank, datasheet, corners)
+    _add_centres(sheet, views, corners)
+    _add_zero(sheet, views, datasheet, corners)
 
 
 def _place(sheet: Sheet, text: str, near: complex, height: float = 3.0) -> None:
@@ -48,32 +47,31 @@ def _place(sheet: Sheet, text: str, near: complex, height: float = 3.0) -> None:
     sheet.labels.append(Label.about(text, complex(places[is_free.argmax()]), height))
 
 
-def _add_centres(sheet: Sheet, blank: Plate, cut: Cut, corners: Points) -> None:
+def _add_centres(sheet: Sheet, views: Views, corners: Points) -> None:
     """The section's line with its arrows, and a cross in each hole."""
-    through = sheet.origin + sheet.scale * cut.through
-    ends = through + cut.way * (((corners - through) / cut.way).real + np.array([-10, 10]))
+    line = views.line
+    through = sheet.origin + sheet.scale * line.through
+    ends = through + line.direction * (((corners - through) / line.direction).real + np.array([-10, 10]))
     sheet.strokes.append(Stroke(ends, "CENTRE"))
     for end in ends.tolist():
-        sheet.strokes.append(Stroke(end + 1j * cut.way * np.array([0, -7])))
-        sheet.heads.append(arrow(end, 1j * cut.way))
-        _place(sheet, "A", end - 10j * cut.way, 4)
-    if not blank.is_bar:
+        sheet.strokes.append(Stroke(end + 1j * line.direction * np.array([0, -7])))
+        sheet.heads.append(arrow(end, 1j * line.direction))
+        _place(sheet, "A", end - 10j * line.direction, 4)
+    if views.has_axis:
         sheet.strokes.append(Stroke(sheet.origin.real + 1j * (corners.imag + np.array([-3, 3])), "CENTRE"))
-    for pattern in blank.holes:
-        reach = np.array([-1, 1]) * (sheet.scale * pattern.diameter / 2 + 1.5)
-        sheet.strokes += [
-            Stroke(sheet.origin + sheet.scale * x + way * reach) for x in pattern.centres for way in (1, 1j)
-        ]
+    for hole in views.holes:
+        reach = np.array([-1, 1]) * (sheet.scale * hole.radius + 1.5)
+        sheet.strokes += [Stroke(sheet.origin + sheet.scale * hole.centre + way * reach) for way in (1, 1j)]
 
 
-def _add_zero(sheet: Sheet, blank: Plate, datasheet: Datasheet, corners: Points) -> None:
+def _add_zero(sheet: Sheet, views: Views, datasheet: Datasheet, corners: Points) -> None:
     """With the way that a cam turns. The zero is always on +x, where the keyway's angle and the programs have it."""
-    if blank.is_bar:
+    if not views.has_axis:
         sheet.heads.append(arrow(sheet.origin, 1j))
         _place(sheet, "X0 Y0", sheet.origin - 6j)
         return
     points = sheet.scale * np.concatenate(
-        [each for x in blank.features if not x.is_hole for each in points_on(x.contour.pieces)]
+        [each for x in views.features if not x.is_hole for each in points_on(x.contour.pieces)]
     )
     tip = sheet.origin + points.real.max() + 0.5
     sheet.heads.append(tip + np.array([0, 4 + 2j, 4 - 2j, 0]))

@@ -57,13 +57,13 @@ def add_title_block(sheet: Sheet, tolerance: float) -> None:
         sheet.labels += [Label(name, corner + 1.5 + 7j, 1.8), *[Label(value, corner + 1.5 + 1.6j)] * bool(value)]
 
 
-def _tables(datasheet: Datasheet, gauge: UnitSystem, *, is_bar: bool) -> Iterator[tuple[str, Rows]]:
+def _tables(datasheet: Datasheet, gauge: UnitSystem, *, has_axis: bool) -> Iterator[tuple[str, Rows]]:
     decimals = 3 if gauge.units == "mm" else 5
 
     def limit(value: float) -> str:
         return f"{gauge(value).value:.{decimals + bool(round(value, 3) != round(value, 6) and decimals == 3)}f}"
 
-    plan = "Take the contours from the DXF or STEP file." + " The 0° mark is on its +X." * (not is_bar)
+    plan = "Take the contours from the DXF or STEP file." + " The 0° mark is on its +X." * has_axis
     plan += " The follower is shown at cam angle 0." * bool(datasheet.follower)
     yield "Design", [*datasheet.rows, ("Plan", plan)]
     yield (
@@ -81,7 +81,7 @@ def _tables(datasheet: Datasheet, gauge: UnitSystem, *, is_bar: bool) -> Iterato
     yield "The follower's position", datasheet.positions
 
 
-def add_tables(sheet: Sheet, datasheet: Datasheet, *, is_bar: bool) -> None:
+def add_tables(sheet: Sheet, datasheet: Datasheet, *, has_axis: bool) -> None:
     """What finds no room is left to the report."""
     y = PAPER.imag - EDGE - 1
 
@@ -96,7 +96,7 @@ def add_tables(sheet: Sheet, datasheet: Datasheet, *, is_bar: bool) -> None:
             line(["The rest is in the report and the CSV table."], [LEFT])
         return full
 
-    for title, rows in _tables(datasheet, UnitSystem(sheet.units), is_bar=is_bar):
+    for title, rows in _tables(datasheet, UnitSystem(sheet.units), has_axis=has_axis):
         if not rows:
             continue
         if is_full(2 + (len(rows) if rows is datasheet.positions else 1)):  # a part of that table would have gaps

@@ -5,18 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.bodies.barrel import Barrel
-from camcad.bodies.body import Body
-from camcad.bodies.plate import Plate
+from camcad.bodies.section import SectionLine, Size
+from camcad.bodies.views import Unrolled, Views
 from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.drawing.marks import add_marks
-from camcad.deliver.drawing.plan import edges_above, hidden_layers
-from camcad.deliver.drawing.section import Cut, cut_of, edges_behind, section_of
-from camcad.deliver.drawing.sizes import Size, plan_sizes, section_sizes
 from camcad.deliver.drawing.tables import EDGE, LEFT, add_tables, add_title_block
 from camcad.deliver.report.shapes import points_on
 from camcad.export.drawing.sheet import PAPER, Dimension, Label, Sheet, Stroke
-from camcad.geometry.chain import Chain
 from camcad.geometry.jet import Points
 from camcad.geometry.regions import rings
 from camcad.units import MILLIMETRES, Units
@@ -31,7 +26,7 @@ class LaidOut(NamedTuple):
     """A sheet, and where its section lies. Everything below `parting` on the paper belongs to that."""
 
     sheet: Sheet
-    cut: Cut
+    line: SectionLine
     section_origin: complex
     parting: float
 
@@ -40,19 +35,19 @@ def _bounds(points: Points) -> tuple[complex, complex]:
     return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
 
 
-def lay_out(title: str, body: Body, datasheet: Datasheet, units: Units, tolerance: float) -> LaidOut:
+def lay_out(title: str, views: Views, datasheet: Datasheet, units: Units, tolerance: float) -> LaidOut:
     import shapely
 
-    assert isinstance(body, Plate | Barrel)
-    blank = body.blank
-    cut, chains = cut_of(blank), blank.plan
-    regions = [rings(each) for each in shapely.get_parts(section_of(body, cut, tolerance)) if each.area > 1e-9]
-    above, below = list(plan_sizes(blank)), list(section_sizes(body, cut))
+    chains, unrolled = views.from_above, views.unrolled
+    regions = [rings(each) for each in shapely.get_parts(views.section(tolerance)) if each.area > 1e-9]
+    above, below = list(views.plan_sizes()), list(views.section_sizes())
     low, high = _bounds(np.concatenate([points for chain in chains for points in points_on(chain.pieces)]))
     foot, head = _bounds(np.concatenate([ring for region in regions for ring in region]))
-    rows, columns = ([sum(x.way == way for x in sizes) for sizes in (above, below)] for way in (1, 1j))
+    rows, columns = ([sum(x.direction == way for x in sizes) for sizes in (above, below)] for way in (1, 1j))
     width = LEFT - 2 * EDGE - 2 * _MARKS - _STEP * max(columns) - 16
-    height = PAPER.imag - 2 * EDGE - 2 * _MARKS - _STEP * sum(rows) - 30 - (_UNROLLED.imag + 18) * (body is not blank)
+    height = PAPER.imag - 2 * EDGE - 2 * _MARKS - _STEP * sum(rows) - 30
+    if unrolled:
+        height -= _UNROLLED.imag + 18
     wide, tall = max((high - low).real, (head - foot).real), (high - low).imag + (head - foot).imag
     scale = next((each for each in _SCALES if each * wide <= width and each * tall <= height), _SCALES[-1])
     middle = 2 * EDGE + _MARKS + 8 + width / 2
@@ -60,25 +55,25 @@ def lay_out(title: str, body: Body, datasheet: Datasheet, units: Units, toleranc
     origin = complex(middle - scale * (low + high).real / 2, top - scale * high.imag)
     parting = origin.imag + scale * low.imag - _MARKS
     beneath = complex(
-        middle - scale * (foot + head).real / 2 if blank.is_bar else origin.real, parting - 14 - scale * head.imag
+        origin.real if views.has_axis else middle - scale * (foot + head).real / 2, parting - 14 - scale * head.imag
     )
-    sheet = Sheet(title, units, scale, origin, chains, hidden_layers(blank))
-    sheet.strokes += [Stroke(origin + scale * line, "FRAME") for line in edges_above(body, tolerance)]
+    sheet = Sheet(title, units, scale, origin, chains, views.hidden_layers)
+    sheet.strokes += [Stroke(origin + scale * line, "FRAME") for line in views.edges_above(tolerance)]
     corners, section = origin + scale * np.array([low, high]), beneath + scale * np.array([foot, head])
     _dimension(sheet, above, datasheet, origin, corners[1] + complex(_MARKS, _MARKS), 1)
     _dimension(sheet, below, datasheet, beneath, complex(section[1].real + _STEP, section[0].imag - _STEP), -1)
     sheet.hatched = [[beneath + scale * ring for ring in region] for region in regions]
     sheet.strokes += [Stroke(ring, "SECTION") for region in sheet.hatched for ring in region]
-    sheet.strokes += [Stroke(beneath + scale * line, "FRAME") for line in edges_behind(body, cut)]
+    sheet.strokes += [Stroke(beneath + scale * line, "FRAME") for line in views.edges_behind()]
     sheet.labels.append(Label.about("A–A", complex(middle, parting - 5), 4))
-    if not blank.is_bar:
+    if views.has_axis:
         sheet.strokes.append(Stroke(beneath.real + 1j * (section.imag + np.array([-3, 3])), "CENTRE"))
-    add_marks(sheet, blank, datasheet, cut, corners)
-    if body is not blank:
-        _add_unrolled(sheet, body.plan, body.caution, datasheet.sense, complex(middle, EDGE + 14))
+    add_marks(sheet, views, datasheet, corners)
+    if unrolled:
+        _add_unrolled(sheet, unrolled, datasheet.sense, complex(middle, EDGE + 14))
     add_title_block(sheet, tolerance)
-    add_tables(sheet, datasheet, is_bar=blank.is_bar)
-    return LaidOut(sheet, cut, beneath, parting)
+    add_tables(sheet, datasheet, has_axis=views.has_axis)
+    return LaidOut(sheet, views.line, beneath, parting)
 
 
 def _dimension(
@@ -86,15 +81,21 @@ def _dimension(
 ) -> None:
     """The shortest nearest. Level ones are stacked `up` or down from the `base`, and upright ones to its right."""
     for way, outwards in ((1, 1j * up), (1j, 1)):
-        for at, size in enumerate(sorted((x for x in sizes if x.way == way), key=lambda each: each.value)):
+        for at, size in enumerate(sorted((x for x in sizes if x.direction == way), key=lambda each: each.value)):
             number = f"{size.value / MILLIMETRES[sheet.units]:.{sheet.decimals}f}".rstrip("0").rstrip(".")
             first, last = (complex(origin + sheet.scale * point) for point in size[:2])
-            text = size.prefix + (size.fit_in(datasheet) or "<>")
+            text = size.prefix + (_fit_name(size, datasheet) or "<>")
             sheet.dimensions.append(Dimension(first, last, way, complex(base) + outwards * _STEP * at, number, text))
 
 
-def _add_unrolled(sheet: Sheet, chains: Sequence[Chain], caution: str, sense: float, foot: complex) -> None:
-    lines = [np.concatenate(points_on(chain.pieces)) for chain in chains]
+def _fit_name(size: Size, datasheet: Datasheet) -> str:
+    """Return the name of the fit that a size lies within, such as "20 H7", or else nothing."""
+    fits = (fit for fit in datasheet.fits if fit.layer == size.layer)
+    return next((fit.name for fit in fits if fit.lower - 1e-7 <= size.value <= fit.upper + 1e-7), "")
+
+
+def _add_unrolled(sheet: Sheet, unrolled: Unrolled, sense: float, foot: complex) -> None:
+    lines = [np.concatenate(points_on(chain.pieces)) for chain in unrolled.chains]
     low, high = _bounds(lines[0])
     scale = min(_UNROLLED.real / (high - low).real, _UNROLLED.imag / (high - low).imag)
     sheet.strokes += [
@@ -104,4 +105,4 @@ def _add_unrolled(sheet: Sheet, chains: Sequence[Chain], caution: str, sense: fl
         place = foot + scale * high.real * (share - 0.5)
         sheet.strokes.append(Stroke(place - np.array([0, 1.5j])))
         sheet.labels.append(Label.about(f"{360 * (share if sense < 0 else 1 - share):.0f}°", place - 3.5j, 2.2))
-    sheet.labels.append(Label.about(f"{caution}, from outside, with cam angles", foot - 8j, 2.2))
+    sheet.labels.append(Label.about(f"{unrolled.caption}, from outside, with cam angles", foot - 8j, 2.2))

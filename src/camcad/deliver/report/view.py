@@ -113,8 +113,9 @@ def design_scene(deliverable: Deliverable, arcs: list[Any]) -> Scene:
     scene.extent = [
         x.contour.points(0.1) + part.shift for part in deliverable.parts for x in part.body.drawn if not x.is_hole
     ]
-    for body in (part.body for part in deliverable.parts if part.body.caution):
-        scene.caution, scene.mesh = body.caution, mesh_of(body.faces, body.faces.tracks[0].outer / _COARSE)
+    for body in (part.body for part in deliverable.parts if part.body.views.unrolled):  # no plan shows it whole
+        scene.caution = body.caution
+        scene.mesh = mesh_of(body.faces, body.faces.tracks[0].outer / _COARSE)
         scene.extent += points_on(body.plan[0].pieces)
     scene.extent += [points for chain in deliverable.curves for points in points_on(chain.pieces)]
     if deliverable.fault:

@@ -49,7 +49,7 @@ def with_camshaft(design: Design, job: Job, members: Sequence[Member]) -> Design
             plate, z = member.design.plates[own], top
             placing = {"z": z, "is_assembled": bool(design.plates), "rational": whole.part(own).rational}
             design = design.adding(role, plate, **placing).noting(Notes(whole.figures[own] if own else figures), role)
-            spans.append((z - (plate.shank.length if plate.shank else 0), top := z + plate.top, role))
+            spans.append((z + plate.bottom, top := z + plate.top, role))
             rows.append(
                 {"part": role, "job": member.table.job, "phase": Quantity(member.table.phase, "°"), "z": gauge(z)}
             )

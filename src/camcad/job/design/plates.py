@@ -51,7 +51,7 @@ def _figures(plate: Plate, gauge: UnitSystem) -> dict[str, Any]:
         }
     if slot := plate.slot:
         figures["groove"] = {"width": gauge(slot.width), "depth": gauge(slot.depth)}
-    if plate.is_bar:
+    if not plate.has_axis:
         figures["outline"] = {"size": gauge(plate.corner)} | {
             name: value for name, value in figures["outline"].items() if name not in ("min_radius", "max_radius")
         }
@@ -66,10 +66,10 @@ def _figures(plate: Plate, gauge: UnitSystem) -> dict[str, Any]:
             }
             for each in plate.holes
         ]
-    if plate.boss:
-        figures["boss"] = sizes(plate.boss, "height")
-    if plate.shank:
-        figures["shank"] = sizes(plate.shank, "length")
+    if plate.above:
+        figures["boss"] = sizes(plate.above[0], "height")
+    if plate.below:
+        figures["shank"] = sizes(plate.below[0], "length")
     figures["part"] = _whole(plate.thickness, plate, gauge)
     return figures
 

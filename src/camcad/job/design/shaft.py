@@ -233,7 +233,7 @@ def strength_of(job: Job, table: StrengthTable, plates: Mapping[str, Plate], gau
         "nominal_torsional_stress": gauge(strength.torsional_stress, "stress"),
         "nominal_least_hub_wall": gauge(strength.least_hub_wall),
     }
-    if own.shank and own.shank.diameter < polygon.diameter - 2 * polygon.eccentricity:
+    if own.below and own.below[0].diameter < polygon.diameter - 2 * polygon.eccentricity:
         warnings.append("The strength figures are those of the profile. The shank is thinner, and was not judged.")
     if strength.surface_pressure is None:
         warnings.append("Formulas for surface pressure and hub wall are known for P3G and P4C only.")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
+from camcad.bodies.bar import Bar
 from camcad.bodies.barrel import Barrel
 from camcad.bodies.plate import Plate
 from camcad.bodies.track import Track
@@ -149,15 +150,15 @@ def _steps(source: Source, design: Design, phase: float) -> Iterator[Design]:
         design = design.noting(notes).sketching(bore)
     yield (design := design.sketching(*_circles(job)))
     outline_taper, bore_taper = (table.taper if table else 0.0 for table in (job.polygon, job.bore))
-    bar: dict[str, Any] = {"is_bar": bool(job.cam and job.cam.length), "slot": slot}
-    plate = Plate(outline, job.thickness, bore, groove, outline_taper, bore_taper, **job.mounting, **bar)
+    kind = Bar if job.cam and job.cam.length else Plate
+    plate = kind(outline, job.thickness, bore, groove, outline_taper, bore_taper, **job.mounting, slot=slot)
     if job.cam and tracks:
         yield (design := design.but(sketch=()))
         barrel = Barrel(plate, tracks, is_tube=not job.cam.groove_depth)
         yield replace(design, whole=with_barrel(design.whole, barrel), barrel=barrel)
         return
     design = design.adding("", plate, **_rational(job, plate))
-    partner = partial(replace, plate, groove=None, boss=None, shank=None)  # with the first part's thickness and bore
+    partner = partial(replace, plate, groove=None, above=(), below=())  # with the first part's thickness and bore
     if conjugate:
         yield (design := design.sketching(conjugate))
         with error_context("conjugate"):

@@ -62,6 +62,6 @@ class Mounting(Table):
         )
         return {
             "holes": holes,
-            "boss": self.boss and Cylinder(self.boss.diameter, self.boss.height),
-            "shank": self.shank and Cylinder(self.shank.diameter, self.shank.length),
+            "above": (Cylinder(self.boss.diameter, self.boss.height),) if self.boss else (),
+            "below": (Cylinder(self.shank.diameter, self.shank.length),) if self.shank else (),
         }

@@ -22,7 +22,7 @@ def left_out(milling: Milling) -> list[str]:
     """What the part has and the program does not make."""
     plate, made = milling.plate, set(milling.walls)
     names = [each.name for each in plate.features if each not in made and each.layer != Layer.SHANK]
-    in_shank = plate.shank is not None and Layer.BORE in milling.settings.cut
+    in_shank = bool(plate.below) and Layer.BORE in milling.settings.cut
     return [*dict.fromkeys(names), *["the bore within the shank"] * in_shank]
 
 
@@ -65,12 +65,12 @@ def _of_walls(milling: Milling, targets: Sequence[Target]) -> Iterator[str]:
     unfitted = [x.name for x in milling.plate.on(*settings.cut) if x not in milling.walls]
     if unfitted:
         yield f"No tool fits {', '.join(dict.fromkeys(unfitted))}, which the program leaves out. Add a drill."
-    if milling.plate.shank and Layer.BORE in settings.cut:
+    if milling.plate.below and Layer.BORE in settings.cut:
         yield "The milling program leaves out the bore within the shank."
 
 
 def _of_holding(milling: Milling) -> Iterator[str]:
-    if milling.plate.is_bar and not milling.is_held:
+    if not milling.plate.has_axis and not milling.is_held:
         yield "The outline is cut all round, so no vice can hold it. Give [[holes]] and bolt_down, or mill.clamps."
     elif not (milling.settings.tabs or milling.is_held):
         yield (

@@ -14,8 +14,8 @@ from camcad.units import length_text
 
 def facts_of(layout: Layout, operations: Sequence[Operation], precision: Precision) -> tuple[Fact, ...]:
     milling, settings = layout.milling, layout.milling.settings
-    face = f"Z0 on the top face{' of the boss' * bool(milling.plate.boss)}"
-    zero = "at the lower left corner of the part" if milling.plate.is_bar else "on the axis"
+    face = f"Z0 on the top face{' of the boss' * bool(milling.plate.above)}"
+    zero = "on the axis" if milling.plate.has_axis else "at the lower left corner of the part"
     facts = [*_of_lathe(settings.axis, face, precision)] if settings.axis else [Fact("Zero", f"X0 Y0 {zero}, {face}")]
     for tool in dict.fromkeys(each.tool for each in operations if each.tool):
         own = [each for each in operations if each.tool is tool]
@@ -82,13 +82,13 @@ def _blank(milling: Milling) -> str:
         text = f"pre-formed, at most {length_text(size)} oversize" if kind == "formed" else "with its outline finished"
     if Layer.BORE in settings.cut:
         text += f", pre-bored to {length_text(settings.pre_bore)}" if settings.pre_bore else ", solid"
-    text += ", with its boss finished" * bool(milling.plate.boss and Layer.BOSS not in settings.cut)
-    return f"{text}, {length_text(milling.depth)} {'above the shank' if milling.plate.shank else 'thick'}"
+    text += ", with its boss finished" * bool(milling.plate.above and Layer.BOSS not in settings.cut)
+    return f"{text}, {length_text(milling.depth)} {'above the shank' if milling.plate.below else 'thick'}"
 
 
 def _holding(layout: Layout) -> Iterator[Fact]:
     milling, tabs = layout.milling, layout.tabs
-    if milling.plate.shank:
+    if milling.plate.below:
         yield Fact("Hold", "by the shank, with the jaws below its shoulder")
     elif milling.settings.axis:
         yield Fact(

@@ -69,7 +69,7 @@ def lay_out(milling: Milling, *, insists_on_holes: bool = False) -> Layout:
     elif outline and milling.is_framed and not milling.is_held:
         raise DesignError(
             "mill: the slot would free the part before it is finished. "
-            f"{'Add [[holes]] and set' if milling.plate.is_bar else 'Keep the tabs, set'} bolt_down = true, "
+            f"{'Keep the tabs, set' if milling.plate.has_axis else 'Add [[holes]] and set'} bolt_down = true, "
             "or put a clamp on the part."
         )
     if settings.bolt_down and not (milling.plate.bore or milling.plate.holes):
@@ -92,7 +92,7 @@ def _check_blank(milling: Milling) -> None:
         ]
         if any(size < least - 1e-9 for size, least in zip(settings.stock_size, needs, strict=True)):
             raise DesignError(
-                f"mill: the plate{'' if plate.is_bar else ' lies about the axis, and'} does not hold the part. "
+                f"mill: the plate{' lies about the axis, and' if plate.has_axis else ''} does not hold the part. "
                 f"Use a stock_size of at least [{at_least(needs[0])}, {at_least(needs[1])}]."
             )
     if settings.pre_bore and plate.bore and settings.pre_bore > 2 * plate.bore.min_radius + 1e-9:

@@ -101,8 +101,8 @@ class HeightMap:
             is_stock = from_axis < milling.plate.outline.min_radius * (milling.plate.outline.distance(0) < 0)
             is_stock[~is_stock] = holds(milling.stock, (x + 1j * y)[~is_stock])
         heights = np.zeros(x.shape, np.float32)
-        if (boss := milling.plate.boss) and Layer.BOSS not in milling.settings.cut:
-            heights[from_axis > boss.diameter / 2] = milling.face
+        if milling.plate.above and Layer.BOSS not in milling.settings.cut:
+            heights[from_axis > milling.plate.diameter_above / 2] = milling.face
         heights[~is_stock | (from_axis < (milling.settings.pre_bore or 0) / 2)] = self.bottom
         return heights
 

@@ -105,9 +105,9 @@ def _flutes(run: Run) -> Iterator[Finding]:
     steps = run.strokes.step
     too_deep = (run.strokes.reach > run.of_tools("flute_length")[steps] + 0.01) & ~run.path.rapid[steps]
     yield from _first(run, steps[too_deep], "the tool's shank, above its flutes, touches the stock")
-    path, boss = run.path, run.milling.plate.boss
+    path = run.path
     is_drill = np.array([tool.type == "drill" for tool in run.milling.settings.tools])[path.tool]
-    mouth = np.where(np.abs(path.segments.last) < (boss.diameter / 2 if boss else 0), 0, run.milling.face)
+    mouth = np.where(np.abs(path.segments.last) < run.milling.plate.diameter_above / 2, 0, run.milling.face)
     buried = is_drill & (mouth - path.z.min(axis=1) > run.of_tools("flute_length") + 0.01)
     yield from _first(run, buried, "a drill goes deeper than its flutes")
     sideways = is_drill[steps] & (path.segments.lengths[steps] > 0) & (run.strokes.volume > 0)

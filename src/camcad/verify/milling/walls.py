@@ -73,7 +73,7 @@ def gouge(path: ToolPath, milling: Milling, result: Measurement) -> float:
             cone = np.where(rises[index] > 0, (top - z).clip(0) / np.maximum(rises[index], 1e-9), np.inf)
             deep = np.maximum(deep, np.minimum(np.minimum(radii[index], cone) - chamfers[index] - room, top - z))
         if reliefs:
-            allowed = np.maximum(reliefs.distance(points), -z - milling.depth if plate.shank else -np.inf)
+            allowed = np.maximum(reliefs.distance(points), -z - milling.depth if plate.below else -np.inf)
             deep = np.where(radii[index] == _finest(milling), np.minimum(deep, allowed), deep)
         return deep
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from camcad.bodies.feature import Layer
+from camcad.bodies.keyway import keyway_in
 from camcad.figures import text
 from camcad.job.design.result import Design
-from camcad.profiles.round import keyway_in
 
 Sizes = Iterator[tuple[str, str]]
 

@@ -68,8 +68,8 @@ def _mill(fix: Corrected, table: MillTable, leave: dict[Layer, float], units: Un
     }
     bare = Milling(plate, MillSettings(**values))
     post.require_offsets(bare.settings)
-    tabs = table.tabs or (TabsTable() if bare.is_framed and not (bare.is_held or plate.is_bar) else None)
-    if tabs and tabs.count and not plate.shank:
+    tabs = table.tabs or (TabsTable() if bare.is_framed and not bare.is_held and plate.has_axis else None)
+    if tabs and tabs.count and not plate.below:
         width, height = tabs.width or bare.settings.end_mills[-1].diameter, tabs.height or min(plate.thickness / 4, 2.0)
         values["tabs"] = TabSettings(tabs.count, width, height)
     layout = lay_out(Milling(plate, MillSettings(**values)), insists_on_holes="holes" in (table.cut or ()))

@@ -1,0 +1,93 @@
+"""The views of a barrel: those of its blank, less what the tracks cut away."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from camcad.bodies.section import Size
+from camcad.bodies.track import Track
+from camcad.bodies.views import Unrolled, Views, closed_points
+from camcad.geometry.contour import Contour
+from camcad.geometry.coordinates import xy_rows
+from camcad.geometry.jet import Points, Reals
+from camcad.geometry.search import spaced
+
+TrackKind = Literal["groove", "rib", "face"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BarrelViews(Views):
+    tracks: tuple[Track, ...]
+    kind: TrackKind
+    is_tube: bool
+    surface: Unrolled
+
+    @property
+    def unrolled(self) -> Unrolled:
+        return self.surface
+
+    @property
+    def _length(self) -> float:
+        return self.features[0].top
+
+    def edges_above(self, tolerance: float) -> list[Points]:
+        """Add the floor of a rib or an end face, which is open to the top."""
+        edges = super().edges_above(tolerance)
+        if self.kind == "groove" or self.is_tube:
+            return edges
+        return [closed_points(Contour.circle(self.tracks[0].floor), tolerance), *edges]
+
+    def _material(self, tolerance: float) -> Any:
+        import shapely
+
+        material = super()._material(tolerance)
+        combine = shapely.intersection_all if self.kind == "groove" else shapely.union_all
+        for side in (1, -1):
+            air = [shapely.Polygon(xy_rows(self._air(track, side, tolerance))) for track in self.tracks]
+            material = material.difference(combine(air))
+        return material
+
+    def _air(self, track: Track, side: int, tolerance: float) -> Points:
+        """Return the polygon in front of a flank, on +x or, with a `side` of −1, on −x."""
+
+        def excess(inner: Reals, outer: Reals) -> Reals:
+            first, middle, last = _flank_heights(track, side * np.r_[inner, (inner + outer) / 2, outer]).reshape(3, -1)
+            return np.asarray(np.abs((first + last) / 2 - middle) / (tolerance / 2))
+
+        radii = spaced(excess, np.linspace(track.floor, track.outer, 9))
+        heights = _flank_heights(track, side * radii)
+        far = self._length + 1 if track.side > 0 else -1.0
+        inner = track.floor - 1e-3 if self.is_tube else track.floor
+        outer = track.outer + 1e-3
+        x = np.r_[inner, radii, outer, outer, inner]
+        z = np.r_[heights[0], heights, heights[-1], far, far]
+        return np.asarray(side * x + 1j * z)
+
+    def edges_behind(self) -> list[Points]:
+        if not self.is_tube:
+            return super().edges_behind()
+        # The track is the upper rim of a tube's bore.
+        return [rim for bore in self.drawn if bore.is_hole for rim in self._rims(bore, bore.bottom)]
+
+    def _overall_sizes(self) -> Iterator[Size]:
+        first = self.tracks[0]
+        if not self.is_tube:
+            in_groove = sum(track.heights[0] for track in self.tracks) / 2
+            z = {"groove": in_groove, "rib": 0.0, "face": self._length}[self.kind]
+            yield Size(complex(-first.floor, z), complex(first.floor, z), 1, "Ø")
+        lower_radius = first.floor if self.kind == "rib" else first.outer
+        upper_radius = first.outer if self.kind == "groove" else first.floor
+        top = _flank_heights(first, np.array([first.floor]))[0] if self.is_tube else self._length
+        yield Size(complex(lower_radius), complex(upper_radius, top), 1j)
+
+
+def _flank_heights(track: Track, x: Reals) -> Reals:
+    """Return the height of a flank above these points of the x axis, by bisection of all at once."""
+    low, high = np.full(len(x), track.heights[0] - 1), np.full(len(x), track.heights[1] + 1)
+    for _ in range(34):
+        middle = (low + high) / 2
+        is_above = track.side * track.clear(x + 0j, middle).gap > 0
+        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+    return low

@@ -1,0 +1,184 @@
+"""What a dimensioned drawing shows of a body: the view from above, one section, and the sizes in each."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from camcad.bodies.feature import Feature, Layer
+from camcad.bodies.keyway import KeyedBore, keyway_in
+from camcad.bodies.section import SectionLine, Size
+from camcad.geometry.chain import Chain
+from camcad.geometry.contour import Contour
+from camcad.geometry.coordinates import xy_rows
+from camcad.geometry.jet import Points
+from camcad.geometry.primitives import Arc
+from camcad.geometry.regions import lines_in, region
+
+
+class Unrolled(NamedTuple):
+    """A cylinder's surface laid flat. The first chain is its frame."""
+
+    chains: tuple[Chain, ...]
+    caption: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Views:
+    """The views of a body that is made of upright features. A body with other faces extends them.
+
+    `features` starts with the outline. `drawn` holds the same features as they are seen from above.
+    """
+
+    features: tuple[Feature, ...]
+    drawn: tuple[Feature, ...]
+    holes: tuple[Arc, ...]  # each gets a centre mark
+    line: SectionLine
+    has_axis: bool
+
+    def _on(self, *layers: Layer) -> list[Feature]:
+        return [feature for feature in self.features if feature.layer in layers]
+
+    @property
+    def _keyway(self) -> KeyedBore | None:
+        bores = self._on(Layer.BORE)
+        return keyway_in(bores[0].contour) if bores else None
+
+    @property
+    def from_above(self) -> tuple[Chain, ...]:
+        """The contour of each feature at z = 0."""
+        return tuple(Chain(x.layer.value, x.contour.pieces, is_through=x.bottom <= 0 < x.top) for x in self.drawn)
+
+    @property
+    def hidden_layers(self) -> set[str]:
+        """The layers that material hides from above. A tapered bore's contour is that of its wide, lower end."""
+        tapered_bores = [bore.layer for bore in self._on(Layer.BORE) if bore.slope]
+        return {Layer.SHANK, *tapered_bores}
+
+    @property
+    def unrolled(self) -> Unrolled | None:
+        """A further view, for faces that neither the plan nor the section shows."""
+        return None
+
+    def edges_above(self, tolerance: float) -> list[Points]:
+        """Return what is seen from above besides the contours: a taper's narrow end, and a shank that stands out."""
+        import shapely
+
+        edges = [closed_points(each.section(each.top), tolerance) for each in self.features if each.slope]
+        for shank in self._on(Layer.SHANK):
+            rim = shapely.LineString(xy_rows(closed_points(shank.contour, tolerance)))
+            edges += lines_in(rim.difference(region(self.features[0].contour)))
+        return edges
+
+    def section(self, tolerance: float) -> Any:
+        """Return the material in the section plane, as a shapely region."""
+        import shapely
+
+        return shapely.set_precision(self._material(tolerance), 1e-8).simplify(0)
+
+    def _material(self, tolerance: float) -> Any:
+        import shapely
+
+        material = shapely.Polygon()
+        for feature in sorted(self.features, key=lambda each: each.layer != Layer.SHANK):
+            own = shapely.union_all([shapely.Polygon(xy_rows(each)) for each in self._strips(feature, tolerance)])
+            material = material.difference(own) if feature.is_hole else material.union(own)
+        return material
+
+    def _strips(self, feature: Feature, tolerance: float) -> list[Points]:
+        """Return the polygons in which the plane cuts a feature. A tapered wall is slightly bent in most sections."""
+        if feature.slope:
+            count = 3 + math.ceil(abs(feature.slope) * (feature.top - feature.bottom) / tolerance**0.5 / 8)
+            heights = np.linspace(feature.bottom, feature.top, count)
+            found = [self.line.crossings(feature.section(z)) for z in heights]
+        else:
+            heights = np.array([feature.bottom, feature.top])
+            found = [self.line.crossings(feature.contour)]
+        sides = np.array(found) + 1j * heights[:, None]
+        return [np.append(sides[:, at], sides[::-1, at + 1]) for at in range(0, sides.shape[1] - 1, 2)]
+
+    def edges_behind(self) -> list[Points]:
+        """Return the edges that are seen beyond the section plane: rims of holes and grooves, and a bore's corners."""
+        holes = [each for each in self.drawn if each.is_hole and each.layer != Layer.GROOVE]
+        rims = [rim for hole in holes for z in (hole.bottom, hole.top) for rim in self._rims(hole, z)]
+        corners = [
+            corner.real + 1j * np.array([bore.bottom, bore.top])
+            for bore in self._on(Layer.BORE)
+            for corner in (each.point for each in bore.contour.corners)
+            if corner.imag > 0 and _is_in_sight(bore.contour, corner)
+        ]
+        return [*rims, *corners, *(self._groove_crossings().reshape(-1, 2) + 1j * self.features[0].top)]
+
+    def _rims(self, hole: Feature, z: float) -> list[Points]:
+        return [pair + 1j * z for pair in self.line.crossings(hole.section(z)).reshape(-1, 2)]
+
+    def _groove_crossings(self) -> Any:
+        return np.sort(np.concatenate([[], *(self.line.crossings(each.contour) for each in self._on(Layer.GROOVE))]))
+
+    def plan_sizes(self) -> Iterator[Size]:
+        """Yield the overall sizes, and those of a keyway that lies along x or y."""
+        outline = self.features[0]
+        if outline.circle:
+            yield Size(*_extremes(outline.contour, 1), 1, "Ø", Layer.OUTLINE)
+        else:
+            yield Size(*_extremes(outline.contour, 1), 1, "", Layer.OUTLINE)
+            yield Size(*_extremes(outline.contour, 1j), 1j, "", Layer.OUTLINE)
+        if self._keyway is None:
+            return
+        floor, radius = self._keyway
+        across = (floor.last - floor.first) / floor.length
+        direction: complex = 1j
+        if abs(across.real) < 1e-9:
+            yield Size(floor.first, floor.last, 1j)
+        elif abs(across.imag) < 1e-9:  # the section does not show its depth
+            direction = 1
+            yield Size(floor.first, floor.last, 1)
+            yield Size(complex(0, -math.copysign(radius, floor.first.imag)), floor.first, 1j)
+        yield Size(-direction * radius, direction * radius, direction, "Ø", Layer.BORE)
+
+    def section_sizes(self) -> Iterator[Size]:
+        """Yield the sizes of the bore and the round steps, the depth of a groove, and the thickness."""
+        for feature in self._on(Layer.BORE, Layer.BOSS, Layer.SHANK):
+            yield from self._width(feature)
+            if not feature.is_hole:
+                yield self._height(feature)
+        for groove in self._on(Layer.GROOVE)[:1]:
+            flank = self._groove_crossings()[-1]
+            yield Size(flank + 1j * groove.bottom, flank + 1j * groove.top, 1j)
+        yield from self._overall_sizes()
+
+    def _overall_sizes(self) -> Iterator[Size]:
+        yield self._height(self.features[0])
+
+    def _width(self, feature: Feature) -> Iterator[Size]:
+        """Yield a feature's width, unless the section cuts only a chord of it or the plan has that size already."""
+        contour = feature.section(feature.bottom)
+        ends = self.line.crossings(contour)[[0, -1]] + 1j * feature.bottom
+        is_full_width = np.abs(np.real(_extremes(contour, 1)) - ends.real).max() < 1e-6
+        is_in_plan = feature.layer == Layer.BORE and self._keyway and abs(ends.real.sum()) < 1e-6
+        if is_full_width and not is_in_plan:
+            yield Size(ends[0], ends[1], 1, "Ø" if feature.circle else "", feature.layer)
+
+    def _height(self, feature: Feature) -> Size:
+        bottom, top = (self.line.crossings(feature.section(z))[-1] + 1j * z for z in (feature.bottom, feature.top))
+        return Size(bottom, top, 1j)
+
+
+def closed_points(contour: Contour, tolerance: float) -> Points:
+    """Return points of a contour that end where they start."""
+    points = contour.points(tolerance)
+    return np.append(points, points[0])
+
+
+def _extremes(contour: Contour, direction: complex) -> tuple[complex, complex]:
+    """Return a contour's first and last point along a direction."""
+    first = contour.least(lambda frame: (frame.point / direction).real)
+    last = contour.greatest(lambda frame: (frame.point / direction).real)
+    return first.point, last.point
+
+
+def _is_in_sight(bore: Contour, corner: complex) -> bool:
+    """Tell whether only air lies between the x axis and a corner of a bore."""
+    return bool(bore.distance(corner.real + 1j * corner.imag * np.linspace(0, 0.99, 12)).max() < -1e-6)
