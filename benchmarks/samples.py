@@ -9,7 +9,7 @@ import tomllib
 
 from common import ROOT, finish, process, show
 
-from camcad.job.schema.job import MECHANISMS
+MECHANISMS = ("four_bar", "five_bar", "double_flat", "minkowski", "mechanism")
 
 
 def target_of(path):

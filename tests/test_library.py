@@ -39,7 +39,10 @@ def test_a_curve_that_crosses_itself_is_no_part():
         (lambda: Part(DISC, bore=10), "bore must be a Contour"),
         (lambda: Part(Cam(basel(), FlatFollower(), 30)), "a cam's `contour`"),
         (lambda: Cam(basel(), RollerFollower(10, offset=nan), 30), "offset"),
-        (lambda: Cam(basel(), FlatFollower, 30), "no follower"),
+        (
+            lambda: Cam(basel(), FlatFollower, 30),
+            "follower must be a follower, such as RollerFollower.*not the class FlatFollower",
+        ),
         (lambda: Cam(FlatFollower(), basel(), 30), "must be a Motion"),
         (lambda: Cam.smallest(basel(), FlatFollower(), min_curvature_radius=-5), "min_curvature_radius"),
         (lambda: camcad.Motion().move(to=1, span=90, law="polynomial", end_velocity=inf), r"motion\[1\]: end_velocity"),

@@ -7,77 +7,87 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from camcad.api import build, build_many, check, inspect, load_part, simulate, verify_file
-    from camcad.cams.cam import Cam
-    from camcad.cams.followers import (
-        FlatFollower,
-        KnifeFollower,
-        PivotedFlatFollower,
-        PivotedRollerFollower,
-        RollerFollower,
-    )
-    from camcad.cams.hodograph import hodograph
-    from camcad.cams.measured.fit import table_motion
-    from camcad.cams.motions.motion import Motion
-    from camcad.cams.motions.synthesis import Dwell, Point, spline_motion
-    from camcad.errors import CamcadError, DesignError, JobError, VerificationError
-    from camcad.geometry.contour import Contour
-    from camcad.part import Part
-    from camcad.profiles.generating import PnMechanism
-    from camcad.profiles.polygons import hypotrochoid_profile, pnc_profile, png_profile
-    from camcad.profiles.round import keyed_profile, reuleaux_profile
-    from camcad.splines.trig import trig_basis
+    from camcad.api import build as build
+    from camcad.api import build_many as build_many
+    from camcad.api import check as check
+    from camcad.api import inspect as inspect
+    from camcad.api import load_design as load_design
+    from camcad.api import load_part as load_part
+    from camcad.api import simulate as simulate
+    from camcad.api import verify_file as verify_file
+    from camcad.cams.barrel.cam import BarrelCam as BarrelCam
+    from camcad.cams.camshaft import Camshaft as Camshaft
+    from camcad.cams.disc.cam import Cam as Cam
+    from camcad.cams.electronic import ElectronicCam as ElectronicCam
+    from camcad.cams.followers import FlatFollower as FlatFollower
+    from camcad.cams.followers import KnifeFollower as KnifeFollower
+    from camcad.cams.followers import PivotedFlatFollower as PivotedFlatFollower
+    from camcad.cams.followers import PivotedRollerFollower as PivotedRollerFollower
+    from camcad.cams.followers import RollerFollower as RollerFollower
+    from camcad.cams.hodograph import hodograph as hodograph
+    from camcad.cams.internal import InternalCam as InternalCam
+    from camcad.cams.linear.cam import LinearCam as LinearCam
+    from camcad.cams.measured.fit import table_motion as table_motion
+    from camcad.cams.motions.motion import Motion as Motion
+    from camcad.cams.motions.synthesis import Dwell as Dwell
+    from camcad.cams.motions.synthesis import Point as Point
+    from camcad.cams.motions.synthesis import spline_motion as spline_motion
+    from camcad.checks import Check as Check
+    from camcad.designs.design import Design as Design
+    from camcad.designs.part import Part as Part
+    from camcad.errors import CamcadError as CamcadError
+    from camcad.errors import DesignError as DesignError
+    from camcad.errors import JobError as JobError
+    from camcad.errors import VerificationError as VerificationError
+    from camcad.geometry.contour import Contour as Contour
+    from camcad.mechanisms.designs.general import PlanarMechanism as PlanarMechanism
+    from camcad.mechanisms.designs.guides import DoubleFlatGuide as DoubleFlatGuide
+    from camcad.mechanisms.designs.hyperbolic import MinkowskiLinkage as MinkowskiLinkage
+    from camcad.mechanisms.designs.linkages import FiveBarLinkage as FiveBarLinkage
+    from camcad.mechanisms.designs.linkages import FourBarLinkage as FourBarLinkage
+    from camcad.profiles.generating import PnMechanism as PnMechanism
+    from camcad.profiles.polygons import hypotrochoid_profile as hypotrochoid_profile
+    from camcad.profiles.polygons import pnc_profile as pnc_profile
+    from camcad.profiles.polygons import png_profile as png_profile
+    from camcad.profiles.round import keyed_profile as keyed_profile
+    from camcad.profiles.round import reuleaux_profile as reuleaux_profile
+    from camcad.shafts.joint import PolygonJoint as PolygonJoint
+    from camcad.solids.outlines import Circle as Circle
+    from camcad.solids.outlines import Ellipse as Ellipse
+    from camcad.solids.outlines import Outline as Outline
+    from camcad.solids.outlines import Reuleaux as Reuleaux
+    from camcad.splines.trig import trig_basis as trig_basis
 
 _HOMES = {
-    "api": "build build_many check inspect load_part simulate verify_file",
-    "cams.cam": "Cam",
+    "api": "build build_many check inspect load_design load_part simulate verify_file",
+    "cams.barrel.cam": "BarrelCam",
+    "cams.camshaft": "Camshaft",
+    "cams.disc.cam": "Cam",
+    "cams.electronic": "ElectronicCam",
     "cams.followers": "FlatFollower KnifeFollower PivotedFlatFollower PivotedRollerFollower RollerFollower",
     "cams.hodograph": "hodograph",
+    "cams.internal": "InternalCam",
+    "cams.linear.cam": "LinearCam",
     "cams.measured.fit": "table_motion",
     "cams.motions.motion": "Motion",
     "cams.motions.synthesis": "Dwell Point spline_motion",
+    "checks": "Check",
+    "designs.design": "Design",
+    "designs.part": "Part",
     "errors": "CamcadError DesignError JobError VerificationError",
     "geometry.contour": "Contour",
-    "part": "Part",
+    "mechanisms.designs.general": "PlanarMechanism",
+    "mechanisms.designs.guides": "DoubleFlatGuide",
+    "mechanisms.designs.hyperbolic": "MinkowskiLinkage",
+    "mechanisms.designs.linkages": "FiveBarLinkage FourBarLinkage",
     "profiles.generating": "PnMechanism",
     "profiles.polygons": "hypotrochoid_profile pnc_profile png_profile",
     "profiles.round": "keyed_profile reuleaux_profile",
+    "shafts.joint": "PolygonJoint",
+    "solids.outlines": "Circle Ellipse Outline Reuleaux",
     "splines.trig": "trig_basis",
 }
-__all__ = [
-    "Cam",
-    "CamcadError",
-    "Contour",
-    "DesignError",
-    "Dwell",
-    "FlatFollower",
-    "JobError",
-    "KnifeFollower",
-    "Motion",
-    "Part",
-    "PivotedFlatFollower",
-    "PivotedRollerFollower",
-    "PnMechanism",
-    "Point",
-    "RollerFollower",
-    "VerificationError",
-    "build",
-    "build_many",
-    "check",
-    "hodograph",
-    "hypotrochoid_profile",
-    "inspect",
-    "keyed_profile",
-    "load_part",
-    "pnc_profile",
-    "png_profile",
-    "reuleaux_profile",
-    "simulate",
-    "spline_motion",
-    "table_motion",
-    "trig_basis",
-    "verify_file",
-]
+__all__ = sorted(name for names in _HOMES.values() for name in names.split())
 
 
 def __getattr__(name: str) -> Any:

@@ -6,21 +6,23 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from camcad.designs.design import Design
+from camcad.designs.part import Part, measure_against_part
 from camcad.errors import CamcadError, JobError
 from camcad.figures import plain
 from camcad.files import PathName, as_path
-from camcad.job.design.steps import design_of
 from camcad.job.loading import JobLike, open_job
 from camcad.job.tasks import deliver_job, measure_against, summary_of
-from camcad.part import Part, measure_against_part, part_of
 
 
-def build(job: JobLike, out: PathName = "out", *, formats: str | Iterable[str] | None = None) -> dict[str, Any]:
+def build(
+    job: JobLike, out: PathName = "out", *, formats: str | Iterable[str] | None = None, strict: bool = False
+) -> dict[str, Any]:
     """Write a job's files into the folder `out`, each verified as written, and return the summary.
 
     `job` is a job file's path, or a mapping with its keys; a mapping's files are named "job" unless it has a "name".
-    `formats` are names such as "dxf,step". The default is the job's own, or else the usual ones. On a CamcadError, no
-    file is written.
+    `formats` are names such as "dxf,step". The default is the job's own, or else the usual ones. With `strict`, a
+    failed check raises a DesignError. On a CamcadError, no file is written.
 
     >>> import camcad
     >>> summary = camcad.build({"name": "shaft", "polygon": {"type": "P3G", "size": 32}}, "out", formats="svg")
@@ -29,7 +31,7 @@ def build(job: JobLike, out: PathName = "out", *, formats: str | Iterable[str] |
     """
     from camcad.deliver.formats import format_names
 
-    return _json(deliver_job(job, as_path(out=out), format_names(formats)))
+    return deliver_job(job, as_path(out=out), format_names(formats), strict=strict).as_json()
 
 
 def build_many(
@@ -38,8 +40,9 @@ def build_many(
     *,
     formats: str | Iterable[str] | None = None,
     executor: Executor | None = None,
+    strict: bool = False,
 ) -> list[dict[str, Any] | CamcadError]:
-    """`build` each of the `jobs` with the same `out` and `formats`, in turn or on an `executor`.
+    """`build` each of the `jobs` with the same `out`, `formats` and `strict`, in turn or on an `executor`.
 
     Returns, in the jobs' order, each one's summary or its error. Two jobs with one name raise a JobError before
     anything is built.
@@ -53,29 +56,47 @@ def build_many(
     from camcad.job.batch import outcomes
 
     listed: list[Any] = [jobs] if isinstance(jobs, str | PathLike | Mapping) else list(jobs)
-    done = dict(outcomes(listed, as_path(out=out), format_names(formats), executor))
-    return [done[index] if isinstance(done[index], CamcadError) else plain(done[index]) for index in sorted(done)]
+    done = dict(outcomes(listed, as_path(out=out), format_names(formats), executor, strict))
+    return [each if isinstance(each, CamcadError) else each.as_json() for _, each in sorted(done.items())]
 
 
-def check(job: JobLike) -> dict[str, Any]:
+def check(job: JobLike, *, strict: bool = False) -> dict[str, Any]:
     """The summary that `build` would give for this `job`, without `files`. Nothing is written.
+
+    Its `ok` is false if any of its `checks` fails. With `strict`, that raises a DesignError.
 
     >>> import camcad
     >>> round(camcad.check({"units": "inch", "circle": {"diameter": 2}})["outline"]["area"], 4)
     3.1416
     """
-    return _json(summary_of(job))
+    return summary_of(job, strict=strict).as_json()
+
+
+def load_design(job: JobLike) -> Design[Any]:
+    """The design of a `job`, as the object of its kind, in millimetres whatever the job's units.
+
+    A design that cannot be made raises a DesignError, whose `design` can still be drawn.
+
+    >>> import camcad
+    >>> cam = camcad.load_design("samples/feed-cam.toml")
+    >>> type(cam).__name__, cam.ok, cam.replace(base_radius=40).base_radius
+    ('Cam', True, 40.0)
+    """
+    with open_job(job) as source:
+        design = source.design()
+        _ = design.results
+        return design
 
 
 def load_part(job: JobLike, part: str = "") -> Part:
-    """The part of a `job`, in millimetres whatever its units. `part` may be "hub", "conjugate" or "mate".
+    """The part of a `job`, in millimetres whatever its units. `part` may be "hub", "conjugate", "mate" or "cam2".
 
     >>> import camcad
     >>> camcad.load_part({"units": "inch", "thickness": 1, "circle": {"diameter": 2}}).thickness
     25.4
     """
     with open_job(job) as source:
-        return part_of(design_of(source, machining=False).plate(part), source.job.tolerance)
+        return source.design().part(part)
 
 
 def verify_file(
@@ -108,7 +129,7 @@ def verify_file(
 
     options = ImportOptions.of(layer, units, align)
     if isinstance(job, Part):
-        return _json(measure_against_part(job, as_path(file=file), post, part, mill, grind, options))
+        return _json(measure_against_part(job, as_path(file=file), post, part, {"mill": mill, "grind": grind}, options))
     if mill is not None or grind is not None:
         raise JobError("`mill` and `grind` go with a Part. For a job, put them into the job.")
     return _json(measure_against(job, as_path(file=file), post, part, options))

@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any, NamedTuple
+
+_MOST_LISTED = 50
 
 
 class CamcadError(Exception):
@@ -19,22 +22,55 @@ class CamcadError(Exception):
     status = 1
 
 
+class Problem(NamedTuple):
+    """One error in a job or a call: the dotted path of the key at fault, and a sentence that names it."""
+
+    key: str
+    message: str
+
+
 class JobError(CamcadError):
     """The call is wrong, or an input cannot be read or contradicts itself.
 
+    `message` says what is wrong. Where keys or arguments are at fault, `problems` lists each with its `key` and its
+    own `message`.
+
     >>> import camcad
-    >>> camcad.Motion().dwell(400)
-    Traceback (most recent call last):
-    camcad.errors.JobError: cam.motion[1]: the span must be above 0° and at most 360°, not 400°.
+    >>> try:
+    ...     camcad.check({"thickness": -1, "circle": {"diameter": "wide"}})
+    ... except camcad.JobError as error:
+    ...     print(sorted(problem.key for problem in error.problems))
+    ['circle.diameter', 'thickness']
     """
 
     status = 2
+
+    def __init__(self, message: str = "", *, problems: Iterable[Problem] = ()) -> None:
+        super().__init__(message)
+        self.problems = tuple(problems)
+
+
+def error_of(problems: Iterable[Problem]) -> JobError:
+    """Make one error of one or more problems."""
+    problems = list(dict.fromkeys(problems))
+    if len(problems) == 1:
+        return JobError(problems[0].message, problems=problems)
+    lines = [f"there are {len(problems)} errors:", *(f"- {problem.message}" for problem in problems[:_MOST_LISTED])]
+    if len(problems) > _MOST_LISTED:
+        lines.append(f"Mend these to see the other {len(problems) - _MOST_LISTED}.")
+    return JobError("\n".join(lines), problems=problems)
+
+
+def key_error(key: str, message: str) -> JobError:
+    """Make the error for one key. The message starts with that key."""
+    return error_of([Problem(key, f"{key}: {message}")])
 
 
 class DesignError(CamcadError):
     """The input is well formed, but what it describes cannot be made.
 
     `message` says why. `point` on the part, in mm, or the cam `angle`, in radians, is where a report marks the fault.
+    `design` is the refused design, as far as it was computed, so that it can still be drawn. It may be None.
 
     >>> import camcad
     >>> camcad.Contour.circle(5).offset(-6)
@@ -45,6 +81,11 @@ class DesignError(CamcadError):
     def __init__(self, message: str, *, point: complex | None = None, angle: float | None = None) -> None:
         super().__init__(message)
         self._point, self._angle = point, angle
+        self.design: Any = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave the design behind when the error passes to another process, since its curves are functions."""
+        return type(self), self.args, vars(self) | {"design": None}
 
 
 class VerificationError(CamcadError):

@@ -1,47 +1,28 @@
-"""Results with their units: as JSON for programs, and as labelled rows for people."""
+"""Numbers with their units: as JSON for programs, and as labelled rows for people."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any
 
-from camcad.units import MILLIMETRES, Units
+from camcad.units import Units, units_of_messages
 
 _RESULT_FORMAT = 1
 _POUND_FORCE = 4.4482216152605  # N
-_POUND = 0.45359237e-3  # t
-Kind = Literal["length", "area", "volume", "moment", "force", "torque", "stress", "mass", "inertia"]
-# The name of each unit, and its size in newtons, millimetres and tonnes.
-_UNITS: dict[Units, dict[Kind, tuple[str, float]]] = {
-    "mm": {
-        "force": ("N", 1),
-        "torque": ("N·m", 1000),
-        "stress": ("MPa", 1),
-        "mass": ("kg", 1e-3),
-        "inertia": ("kg·m²", 1000),
-    },
-    "inch": {
-        "force": ("lbf", _POUND_FORCE),
-        "torque": ("lbf·in", _POUND_FORCE * 25.4),
-        "stress": ("psi", _POUND_FORCE / 25.4**2),
-        "mass": ("lb", _POUND),
-        "inertia": ("lb·in²", _POUND * 25.4**2),
-    },
-}
+_POUND = 0.45359237  # kg
 _DECIMALS = {"mm": 3, "in": 4, "°": 2, "s": 1}  # what a machine can hold
-_POWERS: dict[Kind, tuple[str, int]] = {"length": ("", 1), "area": ("²", 2), "volume": ("³", 3), "moment": ("⁴", 4)}
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A number or an array in the job's units; None if it has no bound or does not exist."""
+    """A number, a point or an array of them, in a named unit. A value of None has no bound, or does not exist."""
 
     value: Any
     unit: str
     is_typed: bool = False  # users type it into a job, so it is shown with all its digits
 
     def to_type(self) -> "Quantity":
-        return Quantity(self.value, self.unit, True)
+        return replace(self, is_typed=True)
 
 
 class Grid(list[dict[str, Any]]):
@@ -49,29 +30,75 @@ class Grid(list[dict[str, Any]]):
 
 
 @dataclass(frozen=True)
-class UnitSystem:
-    """Converts between a job's units and the newtons, millimetres and tonnes used inside."""
+class Dimension:
+    """A kind of quantity, by its unit in a metric job and in an inch job. Python objects hold metric values."""
 
-    units: Units
+    metric: str
+    inch: str | None = None  # if it differs
+    inch_size: float = 1.0  # of the inch job's unit, in the metric one
 
-    def unit(self, kind: Kind) -> tuple[str, float]:
-        if kind not in _POWERS:
-            return _UNITS[self.units][kind]
-        mark, power = _POWERS[kind]
-        return self.units[:2] + mark, MILLIMETRES[self.units] ** power
+    def unit(self, units: Units) -> str:
+        return self.inch if self.inch and units == "inch" else self.metric
 
-    def __call__(self, value: Any, kind: Kind = "length", per: str = "") -> Quantity:
-        name, size = self.unit(kind)
-        return Quantity(None if value is None else value / size, name + per)
+    def size(self, units: Units) -> float:
+        """Return the size of a job's unit in the metric one."""
+        return self.inch_size if units == "inch" else 1.0
+
+    def of(self, value: Any, units: Units) -> Quantity:
+        """Convert a metric value to a job's units."""
+        return Quantity(_divided(value, self.size(units)), self.unit(units))
+
+    def text(self, value: Any, units: Units) -> str:
+        """Word a metric value in a job's units, rounded for people."""
+        return text(self.of(value, units))
+
+    def in_message(self, value: float, digits: int = 4) -> str:
+        """Word a metric value to so many significant digits, in the units of messages."""
+        shown = self.of(value, units_of_messages())
+        digits += abs(shown.value) >= 100  # as for lengths
+        return _with_unit(f"{shown.value:.{digits}g}", shown.unit)
+
+    def per(self, other: "Dimension", power: int = 1) -> "Dimension":
+        """Return the dimension of this one divided by a power of another."""
+        if not power:
+            return self
+        mark = ("", "²", "³")[power - 1]
+        metric, inch = (f"{self.unit(units)}/{other.unit(units)}{mark}" for units in ("mm", "inch"))
+        return Dimension(metric, inch, self.inch_size / other.inch_size**power)
+
+
+PLAIN = Dimension("")
+LENGTH = Dimension("mm", "in", 25.4)
+AREA = Dimension("mm²", "in²", 25.4**2)
+VOLUME = Dimension("mm³", "in³", 25.4**3)
+MOMENT = Dimension("mm⁴", "in⁴", 25.4**4)
+FORCE = Dimension("N", "lbf", _POUND_FORCE)
+TORQUE = Dimension("N·m", "lbf·in", _POUND_FORCE * 0.0254)
+STRESS = Dimension("MPa", "psi", _POUND_FORCE / 25.4**2)
+MASS = Dimension("kg", "lb", _POUND)
+INERTIA = Dimension("kg·m²", "lb·in²", _POUND * 0.0254**2)
+DEGREES = Dimension("°")
+RADIANS = Dimension("rad")
+RPM = Dimension("rpm")
+SECONDS = Dimension("s")
+MINUTES = Dimension("min")
+HOURS = Dimension("h")
+FEED = LENGTH.per(MINUTES)
+
+
+def _divided(value: Any, size: float) -> Any:
+    if isinstance(value, list | tuple):
+        return [_divided(each, size) for each in value]
+    return None if value is None else value / size
+
+
+def _with_unit(number: str, unit: str) -> str:
+    return f"{number}{unit}" if not unit or unit.startswith("°") else f"{number} {unit}"
 
 
 def head(units: Units, name: str | None = None) -> dict[str, Any]:
-    """The first fields of every command's result."""
+    """Return the first fields of every command's result."""
     return {"format": _RESULT_FORMAT, **({} if name is None else {"name": name}), "units": units}
-
-
-def degrees(radians: float | None) -> Quantity:
-    return Quantity(None if radians is None else math.degrees(radians), "°")
 
 
 def plain(tree: Any) -> Any:
@@ -98,7 +125,7 @@ def text(value: Any) -> str:
     if value.unit == "s" and isinstance(value.value, float) and value.value >= 59.5:
         hours, seconds = divmod(round(value.value), 3600)
         return f"{hours} h " * bool(hours) + "{} min {} s".format(*divmod(seconds, 60))
-    return f"{bare_text(value)}{'' if value.unit.startswith('°') else ' '}{value.unit}"
+    return _with_unit(bare_text(value), value.unit)
 
 
 def bare_text(value: Any, unit: str = "", *, is_typed: bool = False) -> str:

@@ -10,26 +10,29 @@ from typing import Literal
 Units = Literal["mm", "inch"]
 MILLIMETRES: dict[Units, float] = {"mm": 1.0, "inch": 25.4}
 
-_spoken: ContextVar[Units] = ContextVar("units", default="mm")
-_run: ContextVar[float | None] = ContextVar("run", default=None)
+_message_units: ContextVar[Units] = ContextVar("message_units", default="mm")
 
 
 @contextmanager
-def message_units(units: Units, run: float | None = None) -> Iterator[None]:
-    """Word the lengths of all messages raised inside the block in `units`.
+def message_units(units: Units) -> Iterator[None]:
+    """Word the lengths of all messages that are made inside the block in `units`.
 
-    Inside, a linear cam's length is one turn. Given that `run`, cam angles are worded as places along it.
+    Geometry and toolpaths are computed in millimetres and know no job, so their messages take the unit from here.
+    No computed value depends on it.
     """
-    tokens = _spoken.set(units), _run.set(run)
+    token = _message_units.set(units)
     try:
         yield
     finally:
-        _spoken.reset(tokens[0])
-        _run.reset(tokens[1])
+        _message_units.reset(token)
+
+
+def units_of_messages() -> Units:
+    return _message_units.get()
 
 
 def _in_job_units(length: float) -> float:
-    return length / MILLIMETRES[_spoken.get()]
+    return length / MILLIMETRES[units_of_messages()]
 
 
 def length_text(length: float, *, digits: int = 4) -> str:
@@ -39,7 +42,7 @@ def length_text(length: float, *, digits: int = 4) -> str:
 
 
 def _unit() -> str:
-    return "mm" if _spoken.get() == "mm" else "in"
+    return "mm" if units_of_messages() == "mm" else "in"
 
 
 def range_text(least: float, most: float) -> str:
@@ -69,27 +72,11 @@ def limit_text(value: float, *, up: bool) -> str:
 
 
 def angle_text(angle: float) -> str:
-    """A cam angle in radians as degrees of one turn, such as '231.6°'; or as a place, such as 'x = 40 mm'."""
-    return f"x = {length_text(round(angle / math.tau * run, 6))}" if (run := _run.get()) else _degrees_text(angle)
-
-
-def span_text(degrees: float) -> str:
-    """A span, with all the digits that a job may need."""
-    return length_text(degrees / 360 * run, digits=8) if (run := _run.get()) else f"{degrees:.10g}°"
-
-
-def rate_unit(order: int) -> tuple[float, str]:
-    """For that derivative of a position per radian: the factor that makes it the job's, and what it is per."""
-    run = _run.get()
-    per = f"/{_unit() if run else 'rad'}{('', '', '²', '³')[order]}" * bool(order)
-    return (math.tau / _in_job_units(run)) ** order if run else 1.0, per
-
-
-def _degrees_text(angle: float) -> str:
+    """Word an angle in radians as degrees of one turn, such as '231.6°'."""
     degrees = round(math.degrees(angle), 1) + 0.0
     return f"{degrees if 0 <= degrees <= 360 else degrees % 360:.1f}°"
 
 
 def direction_text(point: complex) -> str:
     """Where a point lies, as seen from the axis."""
-    return _degrees_text(cmath.phase(point) % math.tau)
+    return angle_text(cmath.phase(point) % math.tau)

@@ -8,7 +8,6 @@ import pytest
 from roller import STEEP, position, random_barrel, solid_gaps
 
 import camcad
-from camcad.job.design.steps import design_of
 from camcad.job.loading import open_job
 
 ANGLES = np.arange(3.3, 360, 9)
@@ -20,7 +19,7 @@ def changed(job=STEEP, top=None, **cam):
 
 def body_of(job):
     with open_job(job) as source:
-        return design_of(source).barrel
+        return source.deliverable().parts[0].body
 
 
 def read(path):

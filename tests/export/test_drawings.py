@@ -20,15 +20,12 @@ import camcad
 from camcad.deliver.drawing.content import DrawingSheet
 from camcad.export.drawing.pdf import pdf_bytes
 from camcad.export.drawing.sheet import Label
-from camcad.job.design.steps import design_of
 from camcad.job.loading import open_job
-from camcad.job.schema.job import MECHANISMS
 from camcad.verify.cad.sheets import read_pdf
 
 KEYED = '[bore]\ndiameter = 20\nfit = "H7"\nkeyway = { width = 6, depth = 2.8 }\n'
-PARTS = [
-    x for x in sorted(SAMPLES.glob("*.toml")) if not {*MECHANISMS, "ecam"} & {*tomllib.loads(x.read_text("utf-8"))}
-]
+PARTLESS = {"four_bar", "five_bar", "double_flat", "minkowski", "mechanism", "ecam"}
+PARTS = [x for x in sorted(SAMPLES.glob("*.toml")) if not PARTLESS & {*tomllib.loads(x.read_text("utf-8"))}]
 
 
 def words(path):
@@ -57,7 +54,7 @@ def shown(dimension):
 
 def sheets(path):
     with open_job(path) as source:
-        return DrawingSheet.of(design_of(source, machining=False).whole)
+        return DrawingSheet.of(source.deliverable())
 
 
 @pytest.mark.parametrize("path", PARTS, ids=lambda path: path.stem)
@@ -185,7 +182,7 @@ def test_the_follower_is_drawn_where_it_touches(sample, tmp_path):
 
 
 def test_a_shaft_s_cam_has_its_tables_at_its_phase():
-    brief = sheets(SAMPLES / "cam-set.toml")[0].whole.briefs()["cam2"]
+    brief = sheets(SAMPLES / "cam-set.toml")[0].deliverable.datasheets["cam2"]
     assert brief.motion[1][:2] == ["cycloidal", "180°"]
     assert brief.positions[1][:6] == ["0°", "18 mm", "90°", "9 mm", "180°", "0 mm"]
 
@@ -232,7 +229,7 @@ def test_the_section_follows_a_flank_that_bends_sharply_at_its_floor(tmp_path):
 def test_a_drop_is_stated_at_its_phase(job):
     member = f"[[camshaft.cams]]\njob = '{SAMPLES / 'snail-cam.toml'}'\n"
     shaft = job(f"{member}phase = 100\nz = 0\n{member}z = 20")
-    assert dict(sheets(shaft)[0].whole.briefs()["cam1"].rows)["Drop"].startswith("At 100°.")
+    assert dict(sheets(shaft)[0].deliverable.datasheets["cam1"].rows)["Drop"].startswith("At 100°.")
 
 
 def test_the_roller_touches_a_barrel_s_section_by_brute_force(tmp_path):

@@ -43,7 +43,7 @@ BAD = {
         r"'base_radus' in cam \(line 3\). Did you mean 'base_radius'",
     ),
     "a key in the wrong table": (P3G + "thickness = 3", 2, "belongs at the top"),
-    "unknown law": (cam_job(law="cycloidel"), 2, r"cam.motion\[1\].law.*Did you mean 'cycloidal'"),
+    "unknown law": (CAM.replace("cycloidal", "cycloidel", 1), 2, r"cam.motion\[1\].law.*Did you mean 'cycloidal'"),
     "NaN": (cam_job(base="nan"), 2, "cam.base_radius is nan"),
     "a flag for a number": (cam_job(base="true"), 2, "must be a number"),
     "a negative length": ("thickness = -1\n" + P3G, 2, "thickness = -1 is out of range"),

@@ -3,6 +3,7 @@
 import http.client
 import io
 import os
+import re
 import threading
 
 import numpy as np
@@ -88,14 +89,14 @@ def test_the_report_starts_with_the_design_and_its_limits(page, job, tmp_path):
     for words in ("Counter-clockwise", "roller Ø20 mm", "6 mm wide, 2.8 mm deep", "cycloidal"):
         assert words in page.inner_text(".brief")
     titles = page.locator("h2").all_inner_texts()
-    assert titles[:2] == ["Limits", "Plots"] and titles[-1] == "All figures"
+    assert titles[:2] == ["Checks", "Plots"] and titles[-1] == "All figures"
     turn = np.linspace(0, 360, 36001)
     lift = cycloidal(turn, 18)
     steepest = np.degrees(np.arctan(np.abs(np.gradient(lift, np.radians(turn))) / (40 + lift))).max()
-    rows = [row.split("\t") for row in page.locator("#limits tr").all_inner_texts()]
+    rows = [row.split("\t") for row in page.locator(".checks tr:has(td)").all_inner_texts()]
     margin = f"{25 - steepest:.2f}° ({100 - 4 * steepest:.0f} %)"
-    assert rows[1] == ["Pressure angle", f"{steepest:.2f}°", "≤ 25°", margin, "kept"]
-    assert [row[0] for row in rows[2:]] == [
+    assert rows[0] == ["Pressure angle", f"{steepest:.2f}°", "≤ 25°", margin, "pass"]
+    assert [row[0] for row in rows[1:]] == [
         "Convex radius of curvature",
         "Deviation of the files",
         "Load on the cutter",
@@ -106,22 +107,23 @@ def test_the_report_starts_with_the_design_and_its_limits(page, job, tmp_path):
     assert links == [(tmp_path / file["path"]).as_uri() for file in summary["files"][:-1]]
     assert "FreeCAD" in page.inner_text("#files") and not page.locator("#files .plot").first.is_visible()
     first_page = extract_text(io.BytesIO(page.pdf(format="A4")), maxpages=1)
-    assert all(words in first_page for words in ("Rotation", "cycloidal", "Limits", "kept"))
+    assert all(words in first_page for words in ("Rotation", "cycloidal", "Checks", "pass"))
 
 
 @pytest.mark.parametrize(
     ("text", "broken"),
     [
-        (cam_job(base=15, lift=25), "pressure angle"),
-        (cam_job(cam="rpm = 3000\nloads = { mass = 1, preload = 50, spring_rate = 5 }"), "lift-off speed"),
-        (P3G + "[hub]\nouter_diameter = 38\n[strength]\ntorque = 900\nallowable_stress = 200", "hub wall"),
+        (cam_job(base=15, lift=25), "Pressure angle"),
+        (cam_job(cam="rpm = 3000\nloads = { mass = 1, preload = 50, spring_rate = 5 }"), "Lift-off speed"),
+        (P3G + "[hub]\nouter_diameter = 38\n[strength]\ntorque = 900\nallowable_stress = 900", "Hub wall"),
     ],
     ids=["steep", "fast", "thin"],
 )
-def test_a_limit_that_is_not_kept_is_in_the_verdict(job, tmp_path, text, broken):
+def test_a_failed_check_is_in_the_verdict(job, tmp_path, text, broken):
     camcad.build(job(text), tmp_path, formats="dxf,report")
     page = (tmp_path / "job.html").read_text("utf-8")
-    assert f"Not within its limit: {broken}." in page and page.count("NOT KEPT") == 1
+    assert re.search(f"The design fails 1 of its . checks: {broken}", page)
+    assert page.count("FAIL") == 1
 
 
 @pytest.fixture

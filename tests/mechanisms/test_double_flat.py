@@ -7,11 +7,13 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from studies import study_of
 
+from camcad import DoubleFlatGuide
 from camcad.errors import DesignError, JobError
 from camcad.figures import plain
 from camcad.geometry.locate import Locator
-from camcad.mechanisms import admissible, double_flats, find_double_flats, studies
+from camcad.mechanisms import admissible, double_flats, find_double_flats
 from camcad.mechanisms.double_flat import special_case
 from camcad.splines.convert import to_edges
 
@@ -101,7 +103,7 @@ def test_refusals():
         with pytest.raises(error, match=words):
             double_flats(*place)
     with pytest.raises(JobError, match="either r and angle"):
-        studies.double_flat(r=0.5)
+        DoubleFlatGuide(r=0.5)
 
 
 def test_straight_length_matches_traced_points():
@@ -121,10 +123,10 @@ def test_search_finds_crank_driven_guides_with_the_wanted_angle(wanted):
 
 
 def test_study_and_chart():
-    study = studies.double_flat(r=0.5, angle=15, scale=254, unit=25.4)
+    study = study_of(DoubleFlatGuide(r=0.5, angle=15, scale=254), "inch")
     json.dumps(plain(study.summary), allow_nan=False)
     close(plain(study.summary)["solutions"][0]["A0"], [-5.18283, -1.38874], 1e-5)
     assert len(study.curves) == 6
     for pieces in study.curves.values():
         assert to_edges(pieces, tolerance=0.001, max_degree=0, fit_degree=3).edges
-    assert ElementTree.fromstring(study.charts["Design chart"]()).tag.endswith("svg")
+    assert ElementTree.fromstring(study.chart("Design chart")).tag.endswith("svg")

@@ -7,13 +7,15 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from studies import study_of
 
+from camcad import FiveBarLinkage, FourBarLinkage
 from camcad.errors import DesignError, JobError
 from camcad.figures import plain
 from camcad.geometry.jet import Jet
 from camcad.geometry.locate import Locator
 from camcad.geometry.primitives import Arc
-from camcad.mechanisms import FiveBar, FourBar, crossings, dyad, loop_areas, path_length, studies
+from camcad.mechanisms import FiveBar, FourBar, crossings, dyad, loop_areas, path_length
 from camcad.splines.convert import to_edges
 
 EXAMPLE = {"rocker_pivot": cmath.rect(50, math.radians(5)), "crank": 12, "coupler": 50, "rocker": 35, "at": 345}
@@ -71,9 +73,9 @@ def test_example_3_1():
     close(instant.inflection_circle, [-70.8208 - 67.6595j, 136.792], 5e-4)
     close(instant.normal_jerk_circle, [42.6633 + 25.3195j, 42.1127], 1e-4)
     close(instant.ball_point, 5.7919 + 45.666j, 1e-4)
-    study = studies.four_bar(**EXAMPLE, unit=2)
-    close(plain(study.summary)["ball_point_on_coupler"], [36.7715 / 2, 32.5603 / 2], 1e-4)
-    close(plain(study.summary)["inflection_circle"]["radius"], 136.792 / 2, 5e-4)
+    study = study_of(FourBarLinkage(**EXAMPLE), "inch")
+    close(plain(study.summary)["ball_point_on_coupler"], [36.7715 / 25.4, 32.5603 / 25.4], 2e-4 / 25.4)
+    close(plain(study.summary)["inflection_circle"]["radius"], 136.792 / 25.4, 1e-3 / 25.4)
     assert len(study.construction) == 7
     check_study(study)
 
@@ -131,7 +133,7 @@ def test_centrodes_of_the_antiparallelogram_are_ellipses():
 
 
 def test_a_parallelogram_has_no_pole_and_a_round_coupler_curve():
-    study = studies.four_bar(rocker_pivot=50, crank=20, coupler=50, rocker=20, at=90, point=25 + 10j)
+    study = study_of(FourBarLinkage(rocker_pivot=50, crank=20, coupler=50, rocker=20, at=90, point=25 + 10j))
     assert (
         plain(study.summary)["pole"]
         is plain(study.summary)["ball_point"]
@@ -157,7 +159,7 @@ def test_every_kind_of_four_bar(lengths, kind, turns):
         check_circuit(linkage)
         pin, anchor = linkage.outer_joints(Jet.variable([math.radians(at)], 0))
         close(linkage.coupler_curve(coupler)(0), dyad(pin, anchor, coupler, rocker, assembly)[0][0])
-    study = studies.four_bar(**options, point=20 + 15j)
+    study = study_of(FourBarLinkage(**options, point=20 + 15j))
     angles = study.plots["Transmission angle (°)"]
     close(linkage.transmission_range, [angles.min(), angles.max()], 2.5)
     check_study(study)
@@ -165,7 +167,7 @@ def test_every_kind_of_four_bar(lengths, kind, turns):
 
 def test_a_point_on_the_moving_centrode_traces_a_cusp():
     linkage = FourBar(**EXAMPLE)
-    study = studies.four_bar(**EXAMPLE, point=complex(linkage.motion.moving_centrode(0.3)))
+    study = study_of(FourBarLinkage(**EXAMPLE, point=complex(linkage.motion.moving_centrode(0.3))))
     first, second = study.curves["COUPLER"]
     close(first(first.end), second(second.start), 1e-6)
     close(first.length + second.length, plain(study.summary)["coupler_curve"]["length"], 1e-6)
@@ -198,7 +200,7 @@ def test_five_bar_curves_match_a_traced_polygon(changes):
     if "phase" in changes:  # a figure of eight, whose loops are the faces
         assert len(areas) == 2
         close(sorted(map(abs, areas)), sorted(face.area for face in faces), 1e-2)
-    check_study(studies.five_bar(**FIVE | {"phase": -60} | changes, point=40 + 30j))
+    check_study(study_of(FiveBarLinkage(**FIVE | {"phase": -60} | changes, point=40 + 30j)))
 
 
 def test_refusals():

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from numpy import cos, sin
 from numpy.testing import assert_allclose
+from studies import study_of
 
-from camcad.cams.cam import Cam
+from camcad import Cam, PlanarMechanism
 from camcad.cams.followers import FlatFollower, KnifeFollower, RollerFollower
 from camcad.cams.motions.motion import Motion
 from camcad.errors import DesignError, JobError
@@ -27,7 +28,6 @@ from camcad.mechanisms import (
     ellipse,
     mating_gear,
     solve,
-    studies,
 )
 from camcad.mechanisms.model import Trace
 from camcad.profiles.polygons import png_profile
@@ -323,7 +323,9 @@ def test_faults_are_reported_with_their_angle():
 def test_study_of_the_shaper():
     model = shaper()
     traces = [Trace("rod middle", "rod", 30), Trace("ram", "ram"), Trace("tip", "lever", 200)]
-    study = studies.mechanism(links=model.links, joints=model.joints, driver="crank", traces=traces, rpm=60, unit=25.4)
+    study = study_of(
+        PlanarMechanism(links=model.links, joints=model.joints, driver="crank", traces=traces, rpm=60), "inch"
+    )
     json.dumps(plain(study.summary), allow_nan=False)
     slide, lever = study.summary["slides"][1], study.summary["links"]["lever"]
     assert [slide[key].unit for key in ("stroke", "max_velocity", "dead_centres")] == ["in", "in/rad", "°"]
@@ -338,15 +340,17 @@ def test_study_of_the_shaper():
 
 
 def test_a_planet_in_a_ring_traces_the_astroid_in_four_pieces():
-    study = studies.mechanism(
-        links=[Link("carrier"), Link("planet")],
-        joints=[
-            Revolute(("frame", "carrier")),
-            Revolute(("carrier", "planet"), (30, 0)),
-            Rolling(("frame", "planet"), (Arc(0, 40), Arc(0, 10)), inside=True, marks=(40, 10)),
-        ],
-        driver="carrier",
-        traces=[Trace("rim", "planet", 10)],
+    study = study_of(
+        PlanarMechanism(
+            links=[Link("carrier"), Link("planet")],
+            joints=[
+                Revolute(("frame", "carrier")),
+                Revolute(("carrier", "planet"), (30, 0)),
+                Rolling(("frame", "planet"), (Arc(0, 40), Arc(0, 10)), inside=True, marks=(40, 10)),
+            ],
+            driver="carrier",
+            traces=[Trace("rim", "planet", 10)],
+        )
     )
     rim = plain(study.summary)["traces"]["rim"]
     close([rim["length"], rim["area"], *rim["start"]], [240, 600 * math.pi, 40, 0], 1e-8)

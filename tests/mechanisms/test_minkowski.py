@@ -5,10 +5,12 @@ import json
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from studies import study_of
 
+from camcad import MinkowskiLinkage
 from camcad.errors import DesignError
 from camcad.figures import plain
-from camcad.mechanisms import MinkowskiFourBar, studies
+from camcad.mechanisms import MinkowskiFourBar
 from camcad.splines.convert import to_edges
 
 EXAMPLES = [  # a, b, g, h; type; category; cosh of the input's and the output's limits; cosh of the branching points
@@ -79,7 +81,7 @@ def test_coupler_curves(lengths):
         assert_allclose(product(traced - pose.B, traced - pose.B), product(point - h, point - h), atol=1e-8)
         on, beside = (np.abs(linkage.coupler_sextic(point, traced + shift)) for shift in (0, 0.01))
         assert (on < 1e-6 * beside).all()
-    study = studies.minkowski(**named(10 * np.array(lengths)))
+    study = study_of(MinkowskiLinkage(**named(10 * np.array(lengths))))
     json.dumps(plain(study.summary), allow_nan=False)
     assert all(np.isfinite(values).all() for values in [*study.bars, *study.plots.values()])
     assert to_edges(study.curves["COUPLER"], tolerance=0.001, max_degree=0, fit_degree=3).edges

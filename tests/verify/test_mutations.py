@@ -23,7 +23,6 @@ import camcad
 from camcad.deliver import delivery
 from camcad.deliver.formats import FORMATS, Draft
 from camcad.export.drawing.pdf import in_chords, pdf_bytes
-from camcad.job.design.steps import design_of
 from camcad.job.loading import open_job
 
 JOB = f"""{CAM}
@@ -43,7 +42,7 @@ NUMBER = r"-?\d+\.\d*(?:[eE][-+]?\d+)?"
 @cache
 def whole():
     with open_job(tomllib.loads(JOB)) as source:
-        return design_of(source).whole
+        return source.deliverable().with_processes()
 
 
 def nudge(dice):

@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle, Jump, SmoothSegment
-from camcad.cams.mounts import FaceMount, FollowerGeometry, Swinging
+from camcad.cams.mounts import FaceMount, Swinging
 from camcad.cams.sizing import Limits, smallest
 from camcad.errors import DesignError
-from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Jet, Reals
 from camcad.geometry.search import intervals, local_maxima
-from camcad.units import angle_text, at_least, length_text, rate_unit
+from camcad.units import at_least, length_text
 
 _UNDERCUT = -1e-7  # mm: a radius of curvature of zero is a sharp point, not yet a loop
 
@@ -70,21 +70,21 @@ def check_follower(kinematics: CamKinematics, limits: Limits) -> None:
     share, at = cycle.greatest(kinematics.face_speed_ratio, rounds=3)
     if share >= 1:
         raise DesignError(
-            f"at {angle_text(at)} ({cycle.place(at)}) the flat follower swings {share:.2f} times as fast as the cam "
+            f"at {cycle.where_is(at)} the flat follower swings {share:.2f} times as fast as the cam "
             "turns, so no contour can touch it. Use a longer span or less swing.",
             angle=at,
         )
     reach, at = cycle.least(kinematics.dwell_radius, rounds=3)
     if reach <= 0:
         raise DesignError(
-            f"at {angle_text(at)} ({cycle.place(at)}) the follower reaches {length_text(abs(reach))} past the cam's "
+            f"at {cycle.where_is(at)} the follower reaches {length_text(abs(reach))} past the cam's "
             f"axis. {larger_cam(kinematics, limits)} less travel.",
             angle=at,
         )
     steepest, at = cycle.greatest(kinematics.abs_pressure_angle, rounds=3)
     if steepest >= math.pi / 2:
         raise DesignError(
-            f"at {angle_text(at)} ({cycle.place(at)}) the pressure angle passes 90°, so the follower jams. "
+            f"at {cycle.where_is(at)} the pressure angle passes 90°, so the follower jams. "
             f"{larger_cam(kinematics, limits)} less travel.",
             angle=at,
         )
@@ -103,22 +103,24 @@ def sharp_jumps(kinematics: CamKinematics, depth: float) -> list[Jump]:
     return [jump for jump in kinematics.cycle.jumps if jump.order == 1 and untraceable(jump)]
 
 
-def jump_text(jump: Jump, is_angular: bool) -> str:
+def jump_text(jump: Jump, scale: MotionScale) -> str:
     """Both values, with as many digits as tell them apart."""
     larger = max(abs(jump.before), abs(jump.after))
     digits = max(4, 2 + math.ceil(math.log10(larger / abs(jump.after - jump.before))))
-    factor, per = rate_unit(jump.order)
-    values = [0.0 if abs(value) < 1e-9 * larger else factor * value for value in (jump.before, jump.after)]
-    before, after = (f"{value:.{digits}g}°" if is_angular else length_text(value, digits=digits) for value in values)
-    return f"from {before}{per} to {after}{per}"
+    before, after = (
+        scale.dimension(jump.order).in_message(scale.rate(value, jump.order), digits)
+        for value in (0.0 if abs(each) < 1e-9 * larger else each for each in (jump.before, jump.after))
+    )
+    return f"from {before} to {after}"
 
 
 def check_jumps(kinematics: CamKinematics, depth: float, limits: Limits) -> None:
     for jump in sharp_jumps(kinematics, depth):
-        trim = " Or set trim = true, and the roller rounds that corner off." * bool(limits.may_trim and depth)
+        place = kinematics.cycle.axis.place_text(jump.segment.start)
+        trim = " Or set trim = true, and the roller rounds that corner off." if limits.may_trim and depth else ""
         raise DesignError(
-            f"the velocity jumps at {angle_text(jump.segment.start)}, where {jump.segment.place} begins, "
-            f"{jump_text(jump, kinematics.mount.is_angular)}. This follower cannot trace that: the contour would "
+            f"the velocity jumps at {place}, where {jump.segment.place} begins, "
+            f"{jump_text(jump, kinematics.scale)}. This follower cannot trace that: the contour would "
             'be undercut at any size. Give one side law = "blend" and no velocities: it takes them from its '
             f"neighbours.{trim}",
             angle=jump.segment.start,
@@ -131,7 +133,8 @@ def check_flank(kinematics: CamKinematics, depth: float, limits: Limits, name: s
     radius, at = kinematics.cycle.least(lambda segment, angle: kinematics.flank_radius(segment, angle, depth), rounds=3)
     if radius >= _UNDERCUT:
         return
-    spans = dict.fromkeys((angle_text(start), angle_text(end)) for start, end in cusps(kinematics, depth) or [(at, at)])
+    place_text = kinematics.cycle.axis.place_text
+    spans = dict.fromkeys((place_text(start), place_text(end)) for start, end in cusps(kinematics, depth) or [(at, at)])
     found = [f"at {start}" if start == end else f"between {start} and {end}" for start, end in spans]
     where = ", and ".join(found[:4])
     more = f", and in {len(found) - 4} more places" if len(found) > 4 else ""
@@ -151,8 +154,8 @@ def check_limits(kinematics: CamKinematics, limits: Limits, name: str = "the cam
         if steepest > limit + 1e-9:
             shown = math.ceil(math.degrees(steepest) * 100) / 100  # rounded up, so that it reads as above the limit
             raise DesignError(
-                f"the pressure angle of {name} reaches {shown:.2f}° at {angle_text(at)} "
-                f"({cycle.place(at)}), above {key} = {math.degrees(limit):g}°. "
+                f"the pressure angle of {name} reaches {shown:.2f}° at "
+                f"{cycle.where_is(at)}, above {key} = {math.degrees(limit):g}°. "
                 f"{larger_cam(kinematics, limits)} a longer span.",
                 angle=at,
             )
@@ -160,15 +163,15 @@ def check_limits(kinematics: CamKinematics, limits: Limits, name: str = "the cam
         radius, at = cycle.least(lambda segment, angle: kinematics.flank_radius(segment, angle, depth))  # noqa: B023
         if radius < (limits.min_curvature_radius or 0) - 1e-7:
             raise DesignError(
-                f"the radius of curvature of {name} falls to {length_text(radius)} at {angle_text(at)} "
-                f"({cycle.place(at)}), below min_curvature_radius = {length_text(limits.min_curvature_radius or 0)}. "
+                f"the radius of curvature of {name} falls to {length_text(radius)} at "
+                f"{cycle.where_is(at)}, below min_curvature_radius = {length_text(limits.min_curvature_radius or 0)}. "
                 f"{larger_cam(kinematics, limits)} a longer span.",
                 angle=at,
             )
 
 
 def motion_warnings(
-    cycle: Cycle, is_angular: bool, lash: Callable[[Jump], bool] = lambda _: False, *, may_blend: bool = True
+    cycle: Cycle, scale: MotionScale, lash: Callable[[Jump], bool] = lambda _: False, *, may_blend: bool = True
 ) -> list[str]:
     """Jumps within the `lash` do not reach the follower."""
     effects = {
@@ -177,7 +180,7 @@ def motion_warnings(
     }
     jumps: dict[tuple[int, str], list[str]] = {}
     for jump in (jump for jump in cycle.jumps if jump.order and not lash(jump)):
-        text = f"{angle_text(jump.segment.start)} {jump_text(jump, is_angular)}"
+        text = f"{cycle.axis.place_text(jump.segment.start)} {jump_text(jump, scale)}"
         jumps.setdefault((jump.order, jump.segment.place), []).append(text)
     warnings = [
         f"The {effects[order].format(', '.join(at[:4]) + ', …' * (len(at) > 4) + f' ({place})')}."
@@ -189,39 +192,3 @@ def motion_warnings(
     return warnings + [
         f"The jerk is unbounded at an end of {place}: an exponent lies between 1 and 2." for place in rough
     ]
-
-
-def customary_pressure_angle(mount: FollowerGeometry, rpm: float | None) -> float | None:
-    """The usual limit on the pressure angle, in degrees. Bäsel, section 3.6.5, gives it for pivoted rollers."""
-    if isinstance(mount, FaceMount):
-        return None
-    return 45.0 if mount.is_angular and (rpm or 0) <= 30 else 30.0
-
-
-def speed_warnings(kinematics: CamKinematics, rpm: float | None, limits: Limits) -> list[str]:
-    """A return with a limit of its own is left to that."""
-    (rise, back), usual = limits.pressure_angles, customary_pressure_angle(kinematics.mount, rpm)
-    part = kinematics.cycle.strokes[kinematics.mount.outward] if back and back != rise else kinematics.cycle
-    steepest, at = (part if part.segments else kinematics.cycle).greatest(kinematics.abs_pressure_angle, rounds=3)
-    if usual is None or (degrees := math.degrees(steepest)) <= usual + 1e-6:
-        return []
-    if not kinematics.mount.is_angular:
-        return [
-            f"The pressure angle reaches {degrees:.1f}° at {angle_text(at)}; above 30° a sliding follower may bind."
-        ]
-    angle = math.degrees(float(kinematics.cycle.sample(kinematics.transmission_angle, math.degrees(at))))
-    band = "60° to 120° is advised above 30 rpm" if usual == 30 else "45° to 135° is advised even up to 30 rpm"
-    return [f"The transmission angle reaches {angle:.1f}° at {angle_text(at)}; {band}."]
-
-
-def shape_warnings(kinematics: CamKinematics, contour: Contour) -> list[str]:
-    warnings, mount = [], kinematics.mount
-    radius = (contour.min_convex_radius if mount.side > 0 else contour.min_concave_radius) or math.inf
-    if not contour.corners and radius < contour.max_radius / 200:
-        warnings.append(
-            f"The cam has a nearly sharp point, of radius {length_text(radius)}, which wears at once. "
-            "Set min_curvature_radius."
-        )
-    if isinstance(mount, Swinging) and mount.side > 0 and abs(mount.pivot) <= contour.max_radius:
-        warnings.append("The cam sweeps over the follower's pivot, whose shaft must then stay out of the cam's plane.")
-    return warnings

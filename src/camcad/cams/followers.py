@@ -3,8 +3,9 @@
 import cmath
 import math
 from dataclasses import dataclass
+from typing import Any, Literal
 
-from camcad.arguments import require_finite
+from camcad.arguments import require_finite, require_real
 from camcad.cams.mounts import FollowerGeometry, SlidingFace, SlidingPoint, SwingingFace, SwingingPoint
 from camcad.errors import DesignError, JobError
 from camcad.units import length_text
@@ -16,16 +17,24 @@ Place = complex | tuple[float, float]
 class FlatFollower:
     """A flat face that slides along +x. Its positions are in mm.
 
+    The `offset` of its stem from the axis, in mm, does not change the cam. `angle`, in degrees, turns follower and cam
+    together: at 90 the follower stands on top.
+
     >>> import camcad
     >>> motion = camcad.Motion().move(to=10, span=180, law="harmonic").move(to=0, span=180, law="harmonic")
     >>> round(camcad.Cam(motion, camcad.FlatFollower(), base_radius=30).face_width, 3)
     10.0
     """
 
+    offset: float = 0.0
+    angle: float = 0.0
+
 
 @dataclass(frozen=True)
 class RollerFollower:
     """A roller of `radius` whose centre slides along the line y = `offset`. Both, and its positions, are in mm.
+
+    An offset of "auto" finds the best. `angle`, in degrees, turns follower and cam together.
 
     >>> import camcad
     >>> follower = camcad.RollerFollower(radius=10, offset=20)
@@ -34,12 +43,15 @@ class RollerFollower:
     """
 
     radius: float
-    offset: float = 0.0
+    offset: float | Literal["auto"] = 0.0
+    angle: float = 0.0
 
 
 @dataclass(frozen=True)
 class KnifeFollower:
     """A point that slides along the line y = `offset`. That, and its positions, are in mm.
+
+    An offset of "auto" finds the best. `angle`, in degrees, turns follower and cam together.
 
     >>> import camcad
     >>> motion = camcad.Motion().move(to=10, span=180).move(to=0, span=180)
@@ -47,16 +59,18 @@ class KnifeFollower:
     40.0
     """
 
-    offset: float = 0.0
+    offset: float | Literal["auto"] = 0.0
+    angle: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class PivotedRollerFollower:
     """A roller at `pivot + arm·exp(i(arm_angle + position))`. Its positions are in degrees.
 
-    - `pivot`: from the cam's axis, as a complex number or (x, y), in mm.
+    - `pivot`: from the cam's axis, as a complex number or (x, y), in mm. On a barrel cam it is (y, z).
     - `arm`, `radius`: the arm's length and the roller's radius, in mm.
     - `arm_angle`: from +x at position 0, in degrees. Without it, the cam's base radius sets it.
+    - `angle`: turns follower and cam together, in degrees.
 
     >>> import camcad
     >>> follower = camcad.PivotedRollerFollower(pivot=(40, 30), arm=40, radius=10, arm_angle=180)
@@ -68,6 +82,7 @@ class PivotedRollerFollower:
     arm: float
     radius: float
     arm_angle: float | None = None
+    angle: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +92,7 @@ class PivotedFlatFollower:
     - `pivot`: from the cam's axis, as a complex number or (x, y), in mm.
     - `face_offset`: by how much the face is nearer the cam's axis than the pivot is, in mm.
     - `arm_angle`: from +x at position 0, in degrees. Without it, the cam's base radius sets it.
+    - `angle`: turns follower and cam together, in degrees.
 
     >>> import camcad
     >>> follower = camcad.PivotedFlatFollower(pivot=(60, 30), face_offset=5, arm_angle=180)
@@ -87,13 +103,51 @@ class PivotedFlatFollower:
     pivot: Place
     face_offset: float = 0.0
     arm_angle: float | None = None
+    angle: float = 0.0
 
 
 Follower = FlatFollower | RollerFollower | KnifeFollower | PivotedRollerFollower | PivotedFlatFollower
 
 
-def as_complex(point: Place) -> complex:
-    return complex(*point) if isinstance(point, tuple | list) else complex(point)
+Pivoted = PivotedRollerFollower | PivotedFlatFollower
+Flat = FlatFollower | PivotedFlatFollower
+
+
+def as_complex(point: Any) -> complex:
+    try:
+        return complex(*point) if isinstance(point, tuple | list) else complex(point)
+    except (TypeError, ValueError):
+        raise JobError(f"the pivot must be a complex number or (x, y), not {point!r}.") from None
+
+
+def radius_of(follower: Follower) -> float:
+    """Return the roller's radius, which is 0 for a knife edge or a flat face."""
+    return follower.radius if isinstance(follower, RollerFollower | PivotedRollerFollower) else 0.0
+
+
+def offset_of(follower: Follower) -> float | Literal["auto"]:
+    return 0.0 if isinstance(follower, Pivoted) else follower.offset
+
+
+def heading_of(follower: Follower) -> complex:
+    """Return the turn from the follower's own frame, in which it slides on +x, to the drawing."""
+    return cmath.rect(1, math.radians(follower.angle % 360))
+
+
+def require_follower(follower: Follower) -> None:
+    """Require a follower whose sizes are numbers that make sense."""
+    if not isinstance(follower, Follower):
+        raise JobError(f"{follower!r} is no follower. Pass one such as FlatFollower() or RollerFollower(radius=10).")
+    for name, value in vars(follower).items():
+        may_be_auto = name == "offset" and not isinstance(follower, FlatFollower)
+        if name == "pivot":
+            require_finite(pivot=as_complex(value))
+        elif not (may_be_auto and value == "auto") and not (name == "arm_angle" and value is None):
+            require_real(**{name: value})
+    if radius_of(follower) < 0:
+        raise JobError("the roller's radius must not be negative.")
+    if isinstance(follower, PivotedRollerFollower) and not follower.arm > 0:
+        raise JobError("the follower's arm must have a positive length.")
 
 
 def unsized(follower: Follower, outward: float = 1.0, side: float = 1.0) -> FollowerGeometry:
@@ -101,15 +155,12 @@ def unsized(follower: Follower, outward: float = 1.0, side: float = 1.0) -> Foll
 
     `outward` and `side` are as for a FollowerGeometry.
     """
-    if not isinstance(follower, Follower):
-        raise JobError(f"{follower!r} is no follower. Pass one such as FlatFollower() or RollerFollower(radius=10).")
-    require_finite(**{key: as_complex(value) if key == "pivot" else value for key, value in vars(follower).items()})
-    if getattr(follower, "radius", 0) < 0:
-        raise JobError("the roller's radius must not be negative.")
+    require_follower(follower)
     if isinstance(follower, FlatFollower):
         return SlidingFace(1.0)
     if isinstance(follower, RollerFollower | KnifeFollower):
-        return SlidingPoint(complex(1, follower.offset), getattr(follower, "radius", 0.0), side)
+        offset = 0.0 if isinstance(follower.offset, str) else follower.offset
+        return SlidingPoint(complex(1, offset), radius_of(follower), side)
     pivot = as_complex(follower.pivot)
     if pivot == 0:
         raise JobError("the follower's pivot lies on the cam's axis. Move it beside the cam.")
@@ -119,8 +170,6 @@ def unsized(follower: Follower, outward: float = 1.0, side: float = 1.0) -> Foll
         else math.radians(follower.arm_angle)
     )
     if isinstance(follower, PivotedRollerFollower):
-        if not follower.arm > 0:
-            raise JobError("the follower's arm must have a positive length.")
         return SwingingPoint(pivot, cmath.rect(follower.arm, angle), follower.radius, side)
     across = 1j * cmath.rect(1, angle)
     return SwingingFace(pivot, across * math.copysign(1, (pivot / across).real), follower.face_offset)

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from camcad.arguments import require_finite
-from camcad.cams.cam import Rotation, sense_of
+from camcad.cams.contours import Rotation, sense_of
 from camcad.cams.followers import PivotedRollerFollower
 from camcad.cams.motions.motion import Motion, cycle_of
 from camcad.cams.mounts import DEGREE

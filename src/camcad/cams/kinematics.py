@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle, SmoothSegment
 from camcad.cams.mounts import DEGREE, FaceMount, FollowerContact, FollowerGeometry, SwingingFace, SwingingPoint
 from camcad.geometry.contour import GAP
@@ -23,6 +24,10 @@ class CamKinematics:
     cycle: Cycle
     mount: FollowerGeometry
     sense: float  # +1 counter-clockwise
+
+    @property
+    def scale(self) -> MotionScale:
+        return MotionScale(self.mount.is_angular, self.cycle.axis)
 
     def resized(self, size: float) -> CamKinematics:
         return replace(self, mount=self.mount.resized(size))

@@ -6,7 +6,7 @@ import numpy as np
 
 from camcad.bodies.plate import Groove
 from camcad.cams import faults
-from camcad.cams.cam import cam_contour, flank
+from camcad.cams.contours import cam_contour, flank
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.mounts import SlidingPoint, SwingingFace, SwingingPoint
 from camcad.cams.sizing import Limits
@@ -45,3 +45,8 @@ def conjugate_contour(conjugate: CamKinematics, limits: Limits) -> Contour:
     """As it stands beside the first cam, at cam angle 0."""
     contour = cam_contour(conjugate, limits=limits, name="the conjugate cam")
     return contour if isinstance(conjugate.mount, SwingingPoint | SwingingFace) else contour.moved(-1)
+
+
+def conjugate_facing(conjugate: CamKinematics, heading: complex) -> complex:
+    """Return the turn from the second follower's own frame to the drawing. `heading` is that of the first."""
+    return heading if conjugate.mount.is_angular else -heading

@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from camcad.bodies.clearances import LEAST_LAND
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
-from camcad.errors import DesignError
+from camcad.errors import DesignError, JobError
 from camcad.units import length_text
 
 _PRECISION = 0.001  # mm
 _UNDERCUT_MARGIN = 1e-4  # mm of radius of curvature, so that a cam sized by its undercut is not undercut
+HOLDING_WALL = 1.0  # mm, that a cam is given round a feature which sets its size
 _JAM = math.radians(89.9)
 
 
@@ -67,8 +69,17 @@ class Limits:
 class Size(NamedTuple):
     value: float
     binding: str  # the limit that a smaller cam would break
+    is_set_by_feature: bool = False  # `binding` then names a feature that a smaller cam would not hold
 
 
+class Room(NamedTuple):
+    """The thinnest wall between a cam's flank and what it must hold, such as its "bore". It may be negative."""
+
+    wall: float
+    feature: str
+
+
+RoomOf = Callable[[CamKinematics], Room]
 Companions = Callable[[CamKinematics], list[CamKinematics]]
 """Other cams whose size follows from this one's, and which must keep the limits too."""
 
@@ -127,14 +138,43 @@ def rounded_size(kinematics: CamKinematics, limits: Limits, least: float) -> flo
     return (below + (worst_margin(kinematics, limits, lambda _: [], below / 1000)[0] < 0)) / 1000
 
 
-def auto_size(kinematics: CamKinematics, limits: Limits, companions: Companions = lambda kinematics: []) -> Size:
-    """As `smallest`, with an error where there is no useful answer."""
+def _grown(kinematics: CamKinematics, size: Size, room_of: RoomOf) -> Size:
+    """Return the size as it is, if it holds the cam's features; or else the least that leaves them a wall."""
+
+    def spare(value: float) -> tuple[float, str]:
+        try:
+            room = room_of(kinematics.resized(value))
+        except DesignError:
+            return -math.inf, ""
+        return room.wall - HOLDING_WALL, room.feature
+
+    if spare(size.value)[0] + HOLDING_WALL > LEAST_LAND:
+        return size
+    low, step, largest = size.value, 1.0, min(kinematics.mount.sizes[1] - _PRECISION, 1e5)
+    while low < largest:
+        high = min(low + step, largest)
+        margin, feature = spare(high)
+        if margin >= 0:
+            return Size(_bisected(spare, low, high).value, feature, is_set_by_feature=True)
+        low, step = high, 2 * step
+    return size
+
+
+def auto_size(
+    kinematics: CamKinematics,
+    limits: Limits,
+    companions: Companions = lambda kinematics: [],
+    room_of: RoomOf | None = None,
+) -> Size:
+    """Find the smallest size that keeps the limits and holds the features. Raise where there is no useful answer."""
     size, called = smallest(kinematics, limits, companions), limits.size_key.replace("_", " ")
     if size is None:
         raise DesignError(
             f"no {called} meets max_pressure_angle and min_curvature_radius with this follower. "
             "Relax a limit, lengthen the spans, or change the follower's pivot, arm or offset."
         )
+    if room_of:
+        size = _grown(kinematics, size, room_of)
     if size.binding == "axis":
         given = {"max_pressure_angle": all(limits.pressure_angles), "min_curvature_radius": limits.min_curvature_radius}
         missing = [name for name, value in given.items() if not value]
@@ -143,4 +183,12 @@ def auto_size(kinematics: CamKinematics, limits: Limits, companions: Companions 
             f"it could shrink to a{'n' * called.startswith('o')} {called} of {length_text(size.value)}. "
             f"Give {' or '.join(missing) or 'tighter limits'}, or {limits.size_key} as a number."
         )
+    return size
+
+
+def size_for_key(kinematics: CamKinematics, limits: Limits, companions: Companions, room_of: RoomOf | None) -> Size:
+    """Find the size that "auto" stands for. A cam that is merely short of jamming is of no use."""
+    size = auto_size(kinematics, limits, companions, room_of)
+    if size.binding == "jamming":
+        raise JobError(f'{limits.size_key} = "auto" needs cam.max_pressure_angle for this follower, such as 30.')
     return size

@@ -13,3 +13,4 @@ Layers = Annotated[
 ]
 FileUnits = Annotated[str | None, typer.Option("--units", help="mm, inch, cm or m: a DXF file's true unit.")]
 Align = Annotated[bool, typer.Option("--align", help="Measure after the best fit in place, turn, mirror and unit.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if any check fails, and write nothing.")]

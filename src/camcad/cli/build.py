@@ -3,9 +3,14 @@ import sys
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from camcad.cli.arguments import Strict
+
+if TYPE_CHECKING:
+    from camcad.deliver.summary import Summary
 
 
 def run(
@@ -18,6 +23,7 @@ def run(
             help="Such as dxf,step,drawing; or all. Default: the job's `formats`, or else all but drawing and dxf-r12.",
         ),
     ] = None,
+    strict: Strict = False,
 ) -> None:
     """Build, verify and write the jobs' files."""
     # Windows' shells leave wildcards to the program.
@@ -27,30 +33,43 @@ def run(
         for each in (sorted(job.parent.glob(job.name)) if "*" in job.name and "**" not in job.name else []) or [job]
     ]
     if len(jobs) > 1:
-        raise typer.Exit(_many(jobs, out, formats))
+        raise typer.Exit(_many(jobs, out, formats, strict))
     from camcad.cli.workers import kernel_process
 
     with (
         _stoppable(jobs, out, ()),
         kernel_process(_may_have_step(jobs[0], formats)) as kernel,
     ):
-        from camcad.cli.printing import print_table
         from camcad.cli.waiting import showing_progress
         from camcad.deliver.formats import format_names
-        from camcad.figures import sections
         from camcad.job.tasks import deliver_job
 
         with showing_progress():
-            summary = deliver_job(jobs[0], out, format_names(formats), kernel)
-    for name in ("polygon", "bore"):
-        if "size" in summary.get(name, ()):  # a standard size always shows what it resolved to
-            print_table(name.capitalize(), None, next(sections(summary[name]))[1])
+            summary = deliver_job(jobs[0], out, format_names(formats), kernel, strict=strict)
+    _print_build(summary, out)
+    _remarks(summary, out, "")
+
+
+def _print_build(summary: "Summary", out: Path) -> None:
+    from camcad.cli.printing import print_checks, print_table
+    from camcad.figures import LENGTH, SECONDS, sections
+    from camcad.results import notices, quantities
+
+    units = summary.units
+    print_checks(summary)
+    for name, result, _ in notices(summary.results):
+        print_table(name.capitalize(), None, next(sections(quantities(result, units)))[1])
     rows = [
-        (file["path"], file["exact"], file["deviation"], file["tolerance"], file.get("cycle_time", ""))
-        for file in summary["files"]
+        (
+            file.name,
+            file.exact,
+            LENGTH.of(file.deviation, units),
+            LENGTH.of(file.tolerance, units),
+            "" if file.cycle_time is None else SECONDS.of(file.cycle_time, units),
+        )
+        for file in summary.files
     ]
     print_table(f"Verified and written to {out}", ("File", "Exact", "Deviation", "Tolerance", "Cycle time"), rows)
-    _remarks(summary, out, "")
 
 
 def _may_have_step(job: Path, formats: str | None) -> bool:
@@ -85,17 +104,30 @@ def _stoppable(jobs: list[Path], out: Path, done: Container[int]) -> Iterator[No
         raise
 
 
-def _remarks(summary: dict[str, Any], out: Path, source: str) -> None:
+def _remarks(summary: "Summary", out: Path, source: str) -> None:
     from camcad.cli.printing import tell, warn
     from camcad.deliver.earlier import earlier_files
 
-    warn(summary["warnings"], source)
-    own = {f"{summary['name']}.json", *(file["path"] for file in summary["files"])}
-    if earlier := [path.name for path in earlier_files(out, summary["name"]) if path.name not in own]:
+    warn(summary.warnings, source)
+    own = {f"{summary.name}.json", *(file.name for file in summary.files)}
+    if earlier := [path.name for path in earlier_files(out, summary.name) if path.name not in own]:
         tell(f"These files in {out} are from an earlier build: {', '.join(earlier)}.")
 
 
-def _many(jobs: list[Path], out: Path, formats: str | None) -> int:
+def _row(job: Path, summary: "Summary") -> tuple[Any, ...]:
+    """Sum up one of many builds."""
+    from camcad.checks import failed
+    from camcad.figures import LENGTH
+    from camcad.results import notices
+
+    broken = len(failed(summary.checks))
+    checks = f"{broken} FAIL" if broken else "none fails"
+    worst = LENGTH.of(max((file.deviation for file in summary.files), key=lambda each: each or 0), summary.units)
+    sizes = "; ".join(words for _, _, words in notices(summary.results))
+    return job.name, "verified", checks, len(summary.files), worst, sizes
+
+
+def _many(jobs: list[Path], out: Path, formats: str | None, strict: bool) -> int:
     """Returns the exit status: the worst of all."""
     from rich.console import Console
     from rich.progress import Progress
@@ -116,22 +148,16 @@ def _many(jobs: list[Path], out: Path, formats: str | None) -> int:
         ) as bar,
     ):
         task = bar.add_task("Building", total=len(jobs))
-        for index, outcome in outcomes(list(jobs), out, format_names(formats), pool):
+        for index, outcome in outcomes(list(jobs), out, format_names(formats), pool, strict):
             done[index] = outcome
             bar.update(task, advance=1, refresh=True)
     rows: list[tuple[Any, ...]] = []
     for index, job in enumerate(jobs):
         if isinstance(outcome := done[index], CamcadError):
             tell(str(outcome))
-            rows.append((job.name, "FAILED", 0, "", ""))
+            rows.append((job.name, "FAILED", "", 0, "", ""))
         else:
             _remarks(outcome, out, job.name)
-            worst = max((file["deviation"] for file in outcome["files"]), key=lambda figure: figure.value or 0)
-            sizes = [
-                f"{each['size']}, e = {each['eccentricity'].value:.4g}"
-                for name in ("polygon", "bore")
-                if "size" in (each := outcome.get(name, {}))
-            ]
-            rows.append((job.name, "verified", len(outcome["files"]), worst, "; ".join(sizes)))
-    print_table(f"Built in {out}", ("Job", "Result", "Files", "Largest deviation", "Standard size"), rows)
+            rows.append(_row(job, outcome))
+    print_table(f"Built in {out}", ("Job", "Result", "Checks", "Files", "Largest deviation", "Standard size"), rows)
     return max(outcome.status if isinstance(outcome, CamcadError) else 0 for outcome in done.values())

@@ -1,9 +1,20 @@
-from camcad.cli.arguments import AsJson, JobFile
+import typer
+
+from camcad.cli.arguments import AsJson, JobFile, Strict
 
 
-def run(job: JobFile, as_json: AsJson = False) -> None:
-    """Analyse a job, and write nothing."""
-    from camcad.cli.printing import print_result
+def run(job: JobFile, as_json: AsJson = False, strict: Strict = False) -> None:
+    """Analyse a job and give its verdict. Nothing is written."""
+    from camcad.cli.printing import print_checks, print_figures, print_json, warn
     from camcad.job.tasks import summary_of
+    from camcad.results import quantities
 
-    print_result(summary_of(job), as_json=as_json)
+    summary = summary_of(job)
+    if as_json:
+        print_json(summary.as_json())
+    else:
+        print_checks(summary)
+        print_figures(quantities(summary.results, summary.units), summary.name)
+    warn(summary.warnings)
+    if strict and not summary.ok:
+        raise typer.Exit(1)

@@ -3,9 +3,13 @@
 import json
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from camcad.checks import CELL_TITLES, cells, verdict
 from camcad.figures import grids, plain, sections, text
+
+if TYPE_CHECKING:
+    from camcad.deliver.summary import Summary
 
 
 def inert(words: str) -> str:
@@ -45,14 +49,28 @@ def print_table(title: str, header: Sequence[str] | None, rows: Iterable[Sequenc
     console.print()
 
 
+def print_checks(summary: "Summary") -> None:
+    """Print the verdict, and under it every check."""
+    title = f"{summary.name}: {verdict(summary.checks)}"
+    if summary.checks:
+        print_table(title, CELL_TITLES, [cells(check, summary.units) for check in summary.checks])
+    else:
+        print(inert(title), end="\n\n")
+
+
+def print_figures(figures: dict[str, Any], name: str) -> None:
+    """Print a tree of quantities as tables. Those at its top stand under the `name`."""
+    for title, rows in sections(figures):
+        print_table(title or name, None, rows)
+    for grid in grids(figures):
+        print_table(*grid)
+
+
 def print_result(result: dict[str, Any], *, as_json: bool) -> None:
-    """A summary or the like, with its warnings."""
+    """Print the answer of a command that studies a job, with its warnings."""
     if as_json:
         print_json(result)
     else:
         shown = {name: value for name, value in result.items() if name not in ("format", "name", "warnings", "faults")}
-        for title, rows in sections(shown):
-            print_table(title or result["name"], None, rows)
-        for grid in grids(shown):
-            print_table(*grid)
+        print_figures(shown, result["name"])
     warn(result.get("warnings", ()))

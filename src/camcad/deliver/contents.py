@@ -13,21 +13,23 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from camcad.bodies.body import Body
-from camcad.deliver.deliverable import Deliverable, MotionTable, Workpiece
+from camcad.deliver.deliverable import Deliverable
+from camcad.deliver.moving import MotionTable
+from camcad.deliver.workpiece import Workpiece
 from camcad.errors import JobError
 from camcad.figures import Quantity
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import GAP
 from camcad.geometry.jet import Reals
 from camcad.splines.convert import Fitted, arc_chains
-from camcad.units import Units
+from camcad.units import MILLIMETRES, Units
 from camcad.verify.cad.drawing import Drawing, measure_drawing
 from camcad.verify.cad.solid import Solid, measure_solids
 from camcad.verify.cad.tables import measure_motion, measure_polynomials
 from camcad.verify.measure import Measurement
 
 if TYPE_CHECKING:
-    from camcad.deliver.processes import Grind, Process
+    from camcad.machining.processes import Grind, Process
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +106,7 @@ class PlanView(FileContent):
     @property
     def rational(self) -> tuple[Chain, ...]:
         """The chains that the NURBS stage starts from."""
-        return self._of(self.part.rational()) if self.part and self.part.rational else self.chains
+        return self._of(self.part.nurbs_body if self.part else None)
 
     @property
     def arcs(self) -> Fitted:
@@ -193,7 +195,7 @@ class GrindingTable(FileContent):
 
     @classmethod
     def of(cls, deliverable: Deliverable) -> list[Self]:
-        from camcad.deliver.processes import Grind
+        from camcad.machining.processes import Grind
 
         return [
             cls(deliverable, part.suffix, each)
@@ -218,7 +220,7 @@ class GrindingTable(FileContent):
 
     @property
     def _scale(self) -> float:
-        return float(self.deliverable.gauge(1 + self.grind.grinding.settings.axis.x_diameter).value)
+        return (2 if self.grind.grinding.settings.axis.x_diameter else 1) / MILLIMETRES[self.units]
 
     def measure(self, columns: list[Reals]) -> Measurement:
         from camcad.verify.grinding.simulation import measure_revolution
@@ -229,48 +231,51 @@ class GrindingTable(FileContent):
 
 @dataclass(frozen=True, eq=False)
 class MotionCsv(FileContent):
-    """A cam's table."""
+    """All the columns of a design's motion table."""
 
     table: MotionTable
 
     @classmethod
     def of(cls, deliverable: Deliverable) -> list[Self]:
-        return [cls(deliverable, "", deliverable.motion)] if deliverable.motion else []
-
-    @classmethod
-    def positions_of(cls, deliverable: Deliverable) -> list[Self]:
-        """With no column but the position."""
-        if not (table := deliverable.motion) or table.is_timing:
-            return []
-        return [cls(deliverable, "", table._replace(columns=lambda angles: dict([*table.columns(angles).items()][:1])))]
+        return [cls(deliverable, "", deliverable.table)] if deliverable.table else []
 
     @property
     def tolerance(self) -> float:
         return max(self.deliverable.tolerance, 1e-6)
 
+    def _at(self, angles: Reals) -> Mapping[str, Quantity]:
+        return self.table.columns(angles)
+
     @property
     def columns(self) -> Mapping[str, Quantity]:
-        (name, end), angles = self.table.master, np.linspace(0, 360, self.table.steps + 1)
-        return {
-            name: Quantity(np.linspace(0, end.value, len(angles)), end.unit),
-            **self.table.columns(angles),
-        }
+        (name, end), rows = self.table.master, self.table.steps + 1
+        return {name: Quantity(np.linspace(0, end.value, rows), end.unit), **self._at(np.linspace(0, 360, rows))}
 
     def measure(self, columns: list[Reals]) -> Measurement:
-        return measure_motion(columns, self.table.columns, self.table.steps, self.table.scale, self.table.master[1])
+        return measure_motion(columns, self._at, self.table.steps, self.table.position_size, self.table.master[1])
 
 
-class PolynomialCsv(MotionCsv):
-    """A cam's position as polynomial segments."""
+class PositionCsv(MotionCsv):
+    """The position alone, for a servo drive."""
 
     @classmethod
     def of(cls, deliverable: Deliverable) -> list[Self]:
-        return [each for each in super().of(deliverable) if each.table.polynomials]
+        return [each for each in super().of(deliverable) if each.table.drives_an_axis]
+
+    def _at(self, angles: Reals) -> Mapping[str, Quantity]:
+        return dict([*self.table.columns(angles).items()][:1])
+
+
+class PolynomialCsv(MotionCsv):
+    """The position as polynomial segments."""
+
+    @classmethod
+    def of(cls, deliverable: Deliverable) -> list[Self]:
+        return [each for each in super().of(deliverable) if each.table.has_polynomials]
 
     @property
     def columns(self) -> Mapping[str, Quantity]:
-        assert self.table.polynomials
         return self.table.polynomials()
 
     def measure(self, columns: list[Reals]) -> Measurement:
-        return measure_polynomials(columns, self.table.columns, self.table.scale)
+        return measure_polynomials(columns, self.table.columns, self.table.position_size)

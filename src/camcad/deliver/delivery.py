@@ -8,12 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from camcad.deliver.deliverable import Deliverable, File, Notes
+from camcad.deliver.deliverable import Deliverable, File
 from camcad.deliver.formats import ALL, FORMATS, Format
 from camcad.deliver.kernel import started
 from camcad.deliver.staging import publish, staging
 from camcad.errors import CamcadError, DesignError, JobError, VerificationError
-from camcad.figures import plain
 from camcad.progress import report_progress
 from camcad.units import Units
 from camcad.verify.measure import EXACT, Measurement
@@ -40,14 +39,14 @@ def deliver(
         paths = [folder / file.name for file in deliverable.files]
         if sealed:
             paths.append(folder / f"{deliverable.name}.json")
-            summary = json.dumps(plain(deliverable.summary(with_files=True)), indent=2, allow_nan=False)
+            summary = json.dumps(deliverable.summary.as_json(), indent=2, allow_nan=False)
             paths[-1].write_bytes(f"{summary}\n".encode())
         publish(paths, out, deliverable.name, deliverable.inputs, supersede=sealed)
     return deliverable
 
 
 def show_refusal(deliverable: Deliverable, out: Path) -> Path:
-    """Write the report of a Deliverable that has a fault, and nothing else."""
+    """Write the report of a Deliverable that is refused, and nothing else."""
     from camcad.deliver.report.view import view_of
     from camcad.export.report import report_html
 
@@ -71,7 +70,7 @@ def _applicable(deliverable: Deliverable, asked: Sequence[str]) -> tuple[list[Fo
             raise type(obstacle)(f"{name}: {obstacle}")
     skipped = {name: obstacle for name, obstacle in obstacles.items() if isinstance(obstacle, DesignError)}
     warnings = [f"The part was not written as {', '.join(skipped)}: {why}" for why in [*skipped.values()][:1]]
-    return rows, deliverable.noting(Notes({}, warnings))
+    return rows, deliverable.with_warnings(warnings)
 
 
 def _with_files(deliverable: Deliverable, rows: list[Format], folder: Path, kernel: Executor | None) -> Deliverable:
@@ -88,7 +87,7 @@ def _with_files(deliverable: Deliverable, rows: list[Format], folder: Path, kern
     done = {index: (begun.get(index) or _begin(*wanted[index], folder, None, counts[index]))() for index in order}
     files = [done[index] for index in sorted(done)]
     warnings = [f"{file.name}: {text}" for file in files for text in file.measurement.warnings]
-    return replace(deliverable, files=(*deliverable.files, *files)).noting(Notes({}, warnings))
+    return replace(deliverable, files=(*deliverable.files, *files)).with_warnings(warnings)
 
 
 def _begin(row: Format, content: Any, folder: Path, kernel: Executor | None, count: str) -> Callable[[], File]:

@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from camcad.deliver.deliverable import ROLES
 from camcad.deliver.formats import FORMATS
 from camcad.errors import CamcadError
 from camcad.export.post import built_in, is_signed, load_post
 
-_STEM = rf"(\.({ROLES}|assembly))?"
+_STEM = r"(\.(hub|conjugate|mate|cam[0-9]+(_conjugate)?|assembly))?"
 
 
 def matching(out: Path, pattern: str) -> list[Path]:

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from camcad.deliver.contents import SolidModel
-from camcad.deliver.deliverable import Deliverable, Workpiece
+from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.importing import ImportOptions, import_part, opened_drawing
 from camcad.deliver.kernel import started
+from camcad.deliver.workpiece import Workpiece
 from camcad.errors import JobError
 from camcad.export.post import load_post
 from camcad.figures import head
@@ -60,7 +61,7 @@ def measure_external(
         "path": file.name,
         "kind": kind,
         "ok": not faults,
-        **result.figures(tolerance, deliverable.gauge),
+        **result.figures(tolerance, deliverable.units),
         "where": result.where,
         "faults": faults,
         "warnings": result.warnings,

@@ -6,7 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from camcad.deliver.contents import CutOut, GrindingTable, MotionCsv, NcProgram, PlanView, PolynomialCsv, SolidModel
+from camcad.deliver.contents import (
+    CutOut,
+    GrindingTable,
+    MotionCsv,
+    NcProgram,
+    PlanView,
+    PolynomialCsv,
+    PositionCsv,
+    SolidModel,
+)
 from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.drawing.content import DrawingSheet
 from camcad.errors import JobError, nearest_hint
@@ -102,9 +111,7 @@ def _table(table: MotionCsv | GrindingTable) -> Draft:
 
 def _step(solids: SolidModel) -> Draft:
     shells = {
-        solids.deliverable.name + part.suffix: shell.shell_of(
-            part.rational() if part.rational else part.body, tolerance=solids.tolerance
-        )
+        solids.deliverable.name + part.suffix: shell.shell_of(part.nurbs_body, tolerance=solids.tolerance)
         for part in solids.parts
     }
     exact = all(each.exact for each in shells.values())
@@ -189,7 +196,7 @@ FORMATS = (
         read_columns,
         "The motion and all that varies with it, for a spreadsheet.",
     ),
-    Format("csv", ".ecam.csv", MotionCsv.positions_of, _table, read_columns, "Positions alone, for a servo drive."),
+    Format("csv", ".ecam.csv", PositionCsv.of, _table, read_columns, "Positions alone, for a servo drive."),
     Format("csv", ".ecam-poly.csv", PolynomialCsv.of, _table, read_columns, "Polynomial segments, for a servo drive."),
     Format("csv", ".csv", PlanView.of, _points, read_points, "Points of the contours, for a measuring machine."),
     Format(

@@ -20,6 +20,7 @@ class Shape(NamedTuple):
     style: str  # a class of report.css
     path: str
     layer: str = ""
+    points: Points | None = None  # of the path, where a notebook's picture shows it too
 
 
 class Follower(NamedTuple):
@@ -60,7 +61,6 @@ class Plot(NamedTuple):
     limits: tuple[float, ...] = ()
     dots: Points | None = None  # each a share of the horizontal axis, plus i times its value
     is_wide: bool = False  # it takes a whole row, so that it lines up with others
-    name: str = ""  # of the column that it shows
 
 
 class Setup(NamedTuple):
@@ -102,7 +102,8 @@ class View:
     tables: list[tuple[str, Rows]] = field(default_factory=list)
     setups: list[Setup] = field(default_factory=list)
     parts: list[Described] = field(default_factory=list)
-    limits: list[tuple[list[str], bool | None]] = field(default_factory=list)  # the cells, and whether it is kept
+    checks: list[tuple[list[str], str]] = field(default_factory=list)  # the cells of each, and its status
+    file_checks: list[tuple[list[str], str]] = field(default_factory=list)
     files: list[Listed] = field(default_factory=list)
     charts: dict[str, str] = field(default_factory=dict)  # SVG text by title
 

@@ -45,7 +45,7 @@ class Corner(NamedTuple):
     after: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Contour:
     """A closed chain of smooth curves, in mm.
 
@@ -74,6 +74,17 @@ class Contour:
         if (rough[:-1].conj() * rough[1:]).imag.sum() < 0 and self.area < -(GAP**2):  # the true area costs more
             object.__setattr__(self, "pieces", backwards(pieces))
             del self.__dict__["_joints"], self.__dict__["area"]
+
+    def __repr__(self) -> str:
+        pieces = "1 piece" if len(self.pieces) == 1 else f"{len(self.pieces)} pieces"
+        return f"<Contour: {pieces}, {self.length:.6g} mm long, {self.area:.6g} mm²>"
+
+    def _repr_svg_(self) -> str:
+        """Draw the picture that a notebook shows."""
+        from camcad.pictures import Outline, outlines_picture
+
+        points = self.points(self.length / 20_000)
+        return outlines_picture([Outline(np.append(points, points[0]), "part")])
 
     @classmethod
     def circle(cls, radius: float, centre: complex = 0) -> Contour:

@@ -1,1 +1,1 @@
-"""From a job file to verified files: loading, design, and the build."""
+"""Job files. `schema` has a class for each kind of job, `loading` reads one, and `tasks` builds it."""

@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from functools import partial
 from pathlib import Path
-from typing import Any
 
+from camcad.deliver.summary import Summary
 from camcad.errors import CamcadError, JobError
 from camcad.job.loading import JobLike, name_of
 from camcad.job.tasks import deliver_job
 
-Outcome = dict[str, Any] | CamcadError
+Outcome = Summary | CamcadError
 
 
 def outcomes(
-    jobs: Sequence[JobLike], out: Path, formats: Sequence[str] | None, executor: Executor | None
+    jobs: Sequence[JobLike], out: Path, formats: Sequence[str] | None, executor: Executor | None, strict: bool = False
 ) -> Iterator[tuple[int, Outcome]]:
     """Each job's place in the list and its outcome, as they finish."""
     names: dict[str, int] = {}
@@ -26,9 +26,12 @@ def outcomes(
                 "each other's files. Give one another `name`."
             )
     if executor is None:
-        yield from ((index, _outcome(job, partial(deliver_job, job, out, formats))) for index, job in enumerate(jobs))
+        yield from (
+            (index, _outcome(job, partial(deliver_job, job, out, formats, strict=strict)))
+            for index, job in enumerate(jobs)
+        )
         return
-    futures = {executor.submit(deliver_job, job, out, formats): index for index, job in enumerate(jobs)}
+    futures = {executor.submit(deliver_job, job, out, formats, strict=strict): index for index, job in enumerate(jobs)}
     for future in as_completed(futures):
         yield futures[future], _outcome(jobs[futures[future]], future.result)
 
@@ -37,7 +40,7 @@ def _called(jobs: Sequence[JobLike], index: int) -> str:
     return f"job {index + 1}" if isinstance(jobs[index], Mapping) else str(jobs[index])
 
 
-def _outcome(job: JobLike, result: Callable[[], dict[str, Any]]) -> Outcome:
+def _outcome(job: JobLike, result: Callable[[], Summary]) -> Outcome:
     try:
         return result()
     except CamcadError as error:

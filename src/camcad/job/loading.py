@@ -1,28 +1,30 @@
-"""Reading a job from a file or a mapping, with one clear message for whatever is wrong in it."""
+"""Reading a job from a file or a mapping, with a clear message for each thing that is wrong in it."""
 
 import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
-from pydantic import ValidationError
-
-from camcad.errors import JobError, error_context, nearest_hint
+from camcad.deliver.deliverable import Deliverable, Refusal
+from camcad.designs.design import Design, deliverable_of
+from camcad.designs.exporting import units_named
+from camcad.errors import DesignError, JobError, Problem, error_context, error_of
 from camcad.files import MEGABYTE, PathName, decoding, read_bytes, read_text
-from camcad.job.schema.job import FORMAT, Job, units_named
-from camcad.job.schema.values import LARGEST, Context, NumberField, Table, UnknownKey, shown
-from camcad.units import MILLIMETRES, message_units
+from camcad.job.schema.base import FORMAT, FileKeys, Job
+from camcad.job.schema.job import KINDS, kind_of
+from camcad.keys.fields import Context
+from camcad.keys.reading import KeyPath, Reader, as_typed, dotted, keys_at
+from camcad.units import message_units
 
 JobLike = PathName | Mapping[str, Any]
-AnyTable = TypeVar("AnyTable", bound=Table)
 MAX_BYTES = MEGABYTE
 _UNNAMED = "job"
-_DEEPEST = 12  # of tables and lists within each other; a job has five levels
-_DEFAULTS = {"thickness": "10 mm", "tolerance": "0.001 mm"}
-_KINDS = {"model": "a table", "list": "a list", "tuple": "a list", "string": "text in quotes", "bool": "true or false"}
+_TOP_KEYS = ("name", "units", "thickness", "tolerance", "nurbs", "construction", "formats")  # that are no tables
 # What a line that TOML refuses may hold, and what to say.
 _SLIPS = (
     (r"[“”„‘’«»]", 'curly quotes, as word processors make them. Use straight ones: "'),
@@ -39,45 +41,54 @@ _SLIPS = (
 )
 
 
-class Source(NamedTuple):
-    """A job, and the file that it came from."""
+@dataclass
+class Source:
+    """A job that was read. It collects the `inputs` and the `warnings` of the job files that it opens in turn."""
 
     job: Job
-    path: Path | None
-    data: Mapping[str, Any] = {}  # as it was typed
-    warnings: tuple[str, ...] = ()
+    inputs: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-    @property
-    def folder(self) -> Path:
-        return self.path.parent if self.path else Path()
+    @contextmanager
+    def open(self, path: Path) -> Iterator[Job]:
+        with open_job(path) as other:
+            self.inputs += other.inputs
+            self.warnings += [f"{path.name}: {warning}" for warning in other.warnings]
+            yield other.job
 
-    def beside(self, name: str) -> Path:
-        """A file that the job names."""
-        return self.folder / name.replace("\\", "/")
+    def design(self) -> Design[Any]:
+        return self.job.design(self)
 
-    @property
-    def inputs(self) -> tuple[Path, ...]:
-        return (*filter(None, [self.path]), *map(self.beside, self.job.named_files()))
+    def deliverable(self, design: Design[Any] | None = None, *, may_be_refused: bool = False) -> Deliverable:
+        """Work the job out for files. If it `may_be_refused`, a DesignError becomes the result's refusal."""
+        job = self.job
+        try:
+            found = deliverable_of(design or self.design(), job.name, job.units, may_be_refused=may_be_refused)
+        except DesignError as error:
+            if not may_be_refused:
+                raise
+            found = Deliverable(name=job.name, units=job.units, tolerance=job.tolerance, refusal=Refusal(error))
+        return replace(found, inputs=(*self.inputs, *found.inputs)).with_warnings(self.warnings)
 
 
 @contextmanager
 def open_job(job: JobLike) -> Iterator[Source]:
-    """Errors raised in the block speak the job's units, and start with its file's name."""
+    """Read a job. Errors raised in the block are worded in its units, and start with its file's name."""
     path = _path(job)
     text, is_guess = decoding(read_bytes(path, MAX_BYTES)) if path else ("", False)
-    doubts = _encoding_doubts(text) if is_guess else ()
+    warnings = _encoding_warnings(text) if is_guess else ()
     with error_context(path.name if path else ""):
         try:
-            data = _parsed(text) if path else _as_toml(job)
-            source = Source(_job(data, text, path.stem if path else _UNNAMED), path, data, doubts)
-            with message_units(source.job.units, source.job.cam.length if source.job.cam else None):
-                yield source
+            data = _parsed(text) if path else as_typed(job)
+            found = _read({"name": path.stem if path else _UNNAMED, **data}, text, path.parent if path else Path())
+            with message_units(found.units):
+                yield Source(found, [*filter(None, [path]), *found.files()], list(warnings))
         except JobError as error:
-            error.args = (" ".join([str(error), *doubts]),)
+            error.args = (" ".join([str(error), *warnings]),)
             raise
 
 
-def _encoding_doubts(text: str) -> tuple[str, ...]:
+def _encoding_warnings(text: str) -> tuple[str, ...]:
     """Comments do not matter, nor do the signs of a number's unit, which would be refused if they were misread."""
     quoted = (each for each in re.findall(r"""#.*|("[^"\n]*"|'[^'\n]*')""", text) if not each.isascii())
     words = [each for each in quoted if not re.fullmatch(r"[\x00-\x7f]*[0-9] *(°|µm|×[0-9. ]+).", each)]
@@ -98,11 +109,6 @@ def name_of(job: JobLike) -> str:
         return path.stem
 
 
-def table_of(kind: type[AnyTable], values: Mapping[str, Any]) -> AnyTable:
-    """From a library call's arguments, in millimetres."""
-    return _validated(kind, _as_toml(values), "", Context(1.0, False))
-
-
 def _path(job: object) -> Path | None:
     if isinstance(job, str | os.PathLike):
         return Path(job)
@@ -111,20 +117,6 @@ def _path(job: object) -> Path | None:
             f"a job is a file's path or a mapping with its keys, not a {type(job).__name__}. A Part has `export`."
         )
     return None
-
-
-def _as_toml(value: Any, depth: int = 0) -> Any:
-    """Python's values as a file would give them. A key that holds None is left out."""
-    if depth > _DEEPEST:
-        raise JobError("it nests too deeply, or holds itself. Give plain tables and lists.")
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, Mapping):
-        return {str(key): _as_toml(each, depth + 1) for key, each in value.items() if each is not None}
-    if isinstance(value, list | tuple):
-        return [_as_toml(each, depth + 1) for each in value]
-    if isinstance(value, complex):
-        return [value.real, value.imag]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _parsed(text: str) -> dict[str, Any]:
@@ -141,76 +133,73 @@ def _parsed(text: str) -> dict[str, Any]:
         raise JobError(f"this is not valid TOML: {error}. Correct that line; `camcad new` writes an example.") from None
 
 
-def _job(data: dict[str, Any], text: str, stem: str) -> Job:
+def _read(data: dict[str, Any], text: str, folder: Path) -> Job:
+    """Read the keys, and raise one error that lists all that is wrong with them."""
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         raise JobError(f"it is in job format {data['format']}, and this camcad reads up to {FORMAT}. Update camcad.")
-    unit = MILLIMETRES[units_named(data.get("units", "mm"))]
-    return _validated(Job, {"name": stem, **_DEFAULTS, **data}, text, Context(unit, _pivoted(data), _run(data, unit)))
-
-
-def _validated(kind: type[AnyTable], data: dict[str, Any], text: str, context: Context) -> AnyTable:
+    context = Context(is_job=True, folder=folder)
+    with suppress(JobError):  # the key is then reported with the others
+        context = context._replace(units=units_named(data.get("units", "mm")))
     try:
-        return kind.model_validate(data, context=context)
-    except ValidationError as error:
-        raise JobError(_message(error.errors()[0], text)) from None
-
-
-def _pivoted(data: Any) -> bool:
-    """Whether the positions in the job are degrees: those of the tool or the probe, or else of the follower."""
-
-    def table(*path: str) -> dict[str, Any]:
-        found = data
-        for name in path:
-            found = found.get(name) if isinstance(found, dict) else None
-        return found if isinstance(found, dict) else {}
-
-    if (linkage := table("cam", "linkage")) and "ratio" not in linkage:
-        return "output_lever" in linkage
-    return "pivot" in (table("cam", "table", "probe") or table("cam", "follower")) or bool(table("ecam").get("angular"))
-
-
-def _run(data: dict[str, Any], unit: float) -> float | None:
-    """The length of a linear cam, by which its spans are read."""
-    cam = data.get("cam")
-    if not (isinstance(cam, dict) and re.sub(r"[\W_]", "", str(cam.get("type")).lower()) == "linear"):
-        return None
-    if "length" not in cam:
-        raise JobError('cam needs `length` with type = "linear".')
+        kind = kind_of(data)
+    except JobError as error:
+        raise error_of([*error.problems, *_problems_without_kind(data, Reader("the job", context, text))]) from None
+    reader = Reader("the job", kind.context_for(data, context), text)
+    reader = replace(reader, explain=partial(_explained, kind, reader))
     try:
-        return float(NumberField("length", 1e-4, LARGEST).read(cam["length"], Context(unit, False)))
-    except ValueError as error:
-        raise JobError(f"cam.length {error}") from None
+        return reader.table(kind, data)
+    except JobError as error:
+        raise error_of([*error.problems, *_problems_of_design(kind, data, reader, error.problems)]) from None
 
 
-def _message(error: Any, text: str) -> str:
-    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])[1:]
-    cause, kind = error.get("ctx", {}).get("error"), error["type"]
-    if isinstance(cause, UnknownKey):
-        hint = nearest_hint(cause.name, cause.known)
-        if cause.name in ("name", "units", "thickness", "tolerance", "nurbs", "construction", "formats"):
-            hint = " It belongs at the top of the file, before the first [table]."
-        return f"there is no key {cause.name[:60]!r}{f' in {place}' if place else ''}{_line(text, cause.name)}.{hint}"
-    if cause:
-        value = error["input"]
-        where = _line(text, value, is_key=False) if isinstance(value, str) else ""
-        return f"{place or 'the job'}{where} {cause}"
-    if kind == "missing":
-        return f"{place} is missing. Add it."
-    if kind in ("too_long", "too_short"):
-        limit = error["ctx"].get("max_length", error["ctx"].get("min_length"))
-        bound = "most" if kind == "too_long" else "least"
-        return f"{place} has {len(error['input'])} entries, and takes at {bound} {limit}."
-    wanted = _KINDS.get(kind.partition("_")[0])
-    brackets = f" Start each entry with [[{place}]]." if wanted == "a list" and isinstance(error["input"], dict) else ""
-    return (
-        f"{place} must be {wanted}, not {shown(error['input'])}.{brackets}" if wanted else f"{place}: {error['msg']}."
-    )
+def _problems_without_kind(data: dict[str, Any], reader: Reader) -> Iterator[Problem]:
+    """Find what is wrong whatever kind was meant: keys that no kind has, and the values of those that all have."""
+    known = list(dict.fromkeys(name for kind in KINDS for name in kind.model_fields))
+    yield from (reader.unknown([name], known) for name in data if name not in known)
+    for name in (name for name in data if name in Job.model_fields):
+        each = Job.model_fields[name]
+        try:
+            reader.read(each.rebuild_annotation(), data[name], name)
+        except JobError as error:
+            yield from error.problems
 
 
-def _line(text: str, word: str, *, is_key: bool = True) -> str:
-    """Where a key or a quoted value stands, if only one line has it."""
-    pattern = re.compile(
-        rf"^[^#]*(?<!\w){re.escape(word)}\s*[=\]]" if is_key else rf"^[^#]*[\"']{re.escape(word)}[\"']"
-    )
-    numbers = [number for number, line in enumerate(text.split("\n"), 1) if word in line and pattern.search(line[:500])]
-    return f" (line {numbers[0]})" if len(numbers) == 1 else ""
+def _problems_of_design(
+    kind: type[Job], data: dict[str, Any], reader: Reader, found: tuple[Problem, ...]
+) -> list[Problem]:
+    """Find the broken rules that only the design knows, such as spans that do not add up.
+
+    That can be done if every key at fault can be left out without changing what the design is.
+    """
+    at_fault = {re.split(r"[.\[]", problem.key)[0] for problem in found}
+    harmless = {*FileKeys.model_fields, "thickness", "tolerance", "construction", "mill", "grind", "probe", "holes"} - {
+        "units"
+    }
+    if any(name in kind.model_fields and name not in harmless for name in at_fault) or "" in at_fault:
+        return []
+    try:
+        job = reader.table(kind, {name: value for name, value in data.items() if name not in at_fault})
+        with message_units(job.units):
+            Source(job).design()
+    except JobError as error:
+        return list(error.problems)
+    except DesignError:  # which counts only once the keys are right
+        pass
+    return []
+
+
+def _explained(kind: type[Job], reader: Reader, path: KeyPath) -> str | None:
+    """Word a key that this kind of job needs, or that belongs to another kind or at another place."""
+    *place, name = path
+    is_in_own_table = place == [kind.table]
+    if name in keys_at(kind, place):  # so it is missing
+        return f"{dotted(path)} is missing: {kind.title} needs `{name}`. Add it." if is_in_own_table else None
+    if any(name in keys_at(other, place) for other in KINDS):
+        owner, called = (kind.table, name) if is_in_own_table else ("the job", dotted(path))
+        return f"{owner} does not take `{called}` for {kind.title}. Remove it."
+    if place and name in _TOP_KEYS:
+        return (
+            f"there is no key {name!r} in {dotted(place)}{reader.line_of_key(str(name))}. "
+            "It belongs at the top of the file, before the first [table]."
+        )
+    return None

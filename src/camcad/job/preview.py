@@ -8,10 +8,11 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
-from camcad.deliver.report.view import simulated, view_of
+from camcad.checks import verdict
+from camcad.deliver.building import simulated
+from camcad.deliver.report.view import view_of
 from camcad.errors import CamcadError, JobError
 from camcad.export.report import View, report_html
-from camcad.job.design.steps import design_of
 from camcad.job.loading import open_job
 
 _LOOK_EVERY = 0.025  # s
@@ -60,11 +61,14 @@ class Preview:
         try:
             with open_job(self._path) as source:
                 self._watched = self._watched | set(source.inputs)
-                design = simulated(design_of(source, machining=whole, lenient=True).whole)
-                view = view_of(design, charts=whole)
-                has_more = not design.fault and bool(source.job.is_machined or design.charts)
+                deliverable = simulated(source.deliverable(may_be_refused=True), with_programs=whole)
+                self._watched = self._watched | set(deliverable.inputs)
+                view = view_of(deliverable, charts=whole)
+                has_more = not deliverable.refusal and bool(
+                    deliverable.asks_for_programs or deliverable.view.chart_titles
+                )
                 if has_more and not whole:
-                    view.verdict = "The geometry passes its checks. Working on the rest…"
+                    view.verdict = f"{verdict(deliverable.checks)} Working on the rest…"
         except Exception as error:  # whatever happens, the next save must be drawn
             view = View(
                 self._good.name,

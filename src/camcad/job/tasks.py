@@ -1,4 +1,4 @@
-"""What the commands and the library do with one job. The results have quantities in them."""
+"""What the commands and the library do with one job."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from camcad.deliver.deliverable import Notes
-from camcad.job.design.steps import design_of
+from camcad.checks import require_passing
+from camcad.deliver.summary import Summary
 from camcad.job.loading import JobLike, name_of, open_job
 from camcad.progress import report_progress
 
@@ -15,33 +15,29 @@ if TYPE_CHECKING:
     from camcad.deliver.importing import ImportOptions
 
 
-def summary_of(job: JobLike) -> dict[str, Any]:
+def summary_of(job: JobLike, *, strict: bool = False) -> Summary:
+    """Work a job out, and check the set-ups of its programs. With `strict`, a failed check raises."""
     with open_job(job) as source:
-        return design_of(source).whole.summary()
+        summary = source.deliverable().with_processes().summary
+        if strict:
+            require_passing(summary.checks, summary.units)
+        return summary
 
 
-def deliver_job(job: JobLike, out: Path, asked: Sequence[str] | None, kernel: Executor | None = None) -> dict[str, Any]:
-    """Returns the summary. `kernel` is a process to do the CAD kernel's work in."""
-    from camcad.deliver.delivery import deliver, show_refusal
+def deliver_job(
+    job: JobLike, out: Path, asked: Sequence[str] | None, kernel: Executor | None = None, *, strict: bool = False
+) -> Summary:
+    """Build a job in the formats `asked`, or else in its own. `kernel` is a process for the CAD kernel's work."""
+    from camcad.deliver.building import build, is_report_alone, writes_programs
     from camcad.deliver.earlier import note_stale_outputs
-    from camcad.deliver.formats import ALL
 
-    with note_stale_outputs(out, partial(name_of, job)) as fresh, open_job(job) as source:
-        names = asked or source.job.formats or ()
-        is_a_look, has_programs = set(names) == {"report"}, not names or ALL in names or "gcode" in names
+    with note_stale_outputs(out, partial(name_of, job)) as written, open_job(job) as source:
+        formats = asked or source.job.formats or ()
         report_progress("Working out the design")
-        whole = design_of(source, machining=has_programs or is_a_look, lenient=is_a_look).whole
-        if is_a_look:
-            from camcad.deliver.report.view import simulated
-
-            whole = simulated(whole)
-        if whole.fault:
-            fresh.add(page := show_refusal(whole, out))
-            whole.fault.args = (f"{whole.fault}\nIt is shown in {page}.",)
-            raise whole.fault
-        if source.job.is_machined and not (asked or has_programs):
-            whole = whole.noting(Notes({}, ['No program was written, since `formats` does not list "gcode".']))
-        return deliver(whole, out, names, kernel).summary(with_files=True)
+        deliverable = source.deliverable(may_be_refused=is_report_alone(formats))
+        if deliverable.asks_for_programs and not (asked or writes_programs(formats)):
+            deliverable = deliverable.with_warnings(['No program was written, since `formats` does not list "gcode".'])
+        return build(deliverable, out, formats, strict=strict, kernel=kernel, written=written)
 
 
 def measure_against(
@@ -56,4 +52,7 @@ def measure_against(
 
     is_program = kind_of(file) == "gcode"
     with open_job(job) as source:
-        return measure_external(design_of(source, machining=is_program).whole, file, post, role, options, kernel)
+        deliverable = source.deliverable()
+        if is_program:
+            deliverable = deliverable.with_processes()
+        return measure_external(deliverable, file, post, role, options, kernel)

@@ -15,7 +15,7 @@ from camcad.mechanisms.four_bar import FourBar
 from camcad.mechanisms.gears import mating_gear
 from camcad.mechanisms.linkage import dyad
 from camcad.mechanisms.minkowski import MinkowskiFourBar
-from camcad.mechanisms.model import Link, Mechanism, Prismatic, Revolute, Rolling, Sliding
+from camcad.mechanisms.model import Link, Mechanism, Prismatic, Revolute, Rolling, Sliding, Trace
 from camcad.mechanisms.plane_motion import PlaneMotion
 from camcad.mechanisms.solver import solve
 
@@ -31,6 +31,7 @@ __all__ = [
     "Revolute",
     "Rolling",
     "Sliding",
+    "Trace",
     "admissible",
     "along",
     "crossings",

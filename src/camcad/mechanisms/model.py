@@ -115,7 +115,12 @@ Joint = Revolute | Prismatic | Sliding | Rolling
 
 @dataclass(frozen=True)
 class Trace:
-    """A point of a link whose path is wanted."""
+    """A point whose path is wanted: its `name`, the `link` that carries it, and where it is `at` in that link's frame.
+
+    >>> from camcad.mechanisms import Trace
+    >>> Trace("tip", "lever", 120 + 0j).link
+    'lever'
+    """
 
     name: str
     link: str

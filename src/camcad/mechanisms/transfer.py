@@ -16,8 +16,8 @@ from camcad.mechanisms.assembly import assemble
 from camcad.mechanisms.continuation import Node, walk
 from camcad.mechanisms.equations import Equations
 from camcad.mechanisms.model import FRAME, Joint, Link, Mechanism, Prismatic, Revolute
+from camcad.mechanisms.outlines import fixed_hinges, link_outlines
 from camcad.mechanisms.solver import Poses, Solution
-from camcad.mechanisms.studies.general import fixed_hinges, link_outlines
 from camcad.units import length_text
 
 _ORDER = 4  # of the derivatives that the table holds at each pose

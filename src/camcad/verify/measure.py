@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from camcad.figures import Quantity, UnitSystem
+from camcad.figures import LENGTH, Quantity
 from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Indices, Points, Reals
 from camcad.geometry.locate import Locator
 from camcad.geometry.primitives import Arc, Line
 from camcad.geometry.search import highest, subdivided
-from camcad.units import direction_text, length_text
+from camcad.units import Units, direction_text, length_text
 from camcad.verify.segments import Segments
 
 EXACT = 1e-9  # mm
@@ -108,6 +108,10 @@ class Length(NamedTuple):
     value: float | Reals
     per: str = ""
 
+    def quantity(self, units: Units) -> Quantity:
+        length = LENGTH.of(self.value, units)
+        return Quantity(length.value, length.unit + self.per)
+
 
 @dataclass
 class Measurement:
@@ -118,7 +122,9 @@ class Measurement:
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     lengths: dict[str, Length] = field(default_factory=dict)  # facts that are given in the job's units
-    facts: dict[str, Any] = field(default_factory=dict)
+    facts: dict[str, Any] = field(default_factory=dict)  # further figures, which only the summary shows
+    cycle_time: float | None = None  # of a program, in seconds
+    peak_load: float | None = None  # on a cutter, as a multiple of what the job asks
     loads: tuple[Points, Reals] | None = None  # of a milling program: its way, and the load up to each point
     traces: dict[str, Quantity | Length] = field(default_factory=dict)  # over the cycle, at even steps of time
     profile: list[tuple[Points, Reals]] = field(default_factory=list)  # places, and the deviation at each
@@ -129,10 +135,14 @@ class Measurement:
         elif self.deviation is None or deviation > self.deviation:
             self.deviation, self.where = max(deviation, 0.0), where
 
-    def figures(self, tolerance: float, gauge: UnitSystem) -> dict[str, Any]:
-        """For a summary."""
-        lengths = {name: gauge(value, per=per) for name, (value, per) in self.lengths.items()}
-        return {"deviation": gauge(self.deviation), "tolerance": gauge(tolerance), **lengths, **self.facts}
+    def figures(self, tolerance: float, units: Units) -> dict[str, Any]:
+        """Return its entry in a summary."""
+        found = {"deviation": LENGTH.of(self.deviation, units), "tolerance": LENGTH.of(tolerance, units)}
+        found |= {name: length.quantity(units) for name, length in self.lengths.items()}
+        if self.cycle_time is not None:
+            found["cycle_time"] = Quantity(self.cycle_time, "s")
+        load = {} if self.peak_load is None else {"peak_load": self.peak_load}
+        return found | load | self.facts
 
     def failures(self, tolerance: float) -> list[str]:
         if self.deviation is None or self.deviation <= tolerance:

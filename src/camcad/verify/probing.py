@@ -60,10 +60,10 @@ def simulate_probing(machine: Machine, probing: Probing) -> Measurement:
         length / (x.feed or probing.rapid_feed) / (1 + x.is_touch)
         for length, x in zip(lengths.tolist(), steps, strict=True)
     )
+    result.cycle_time = 60 * minutes
     result.facts = {
         "touches": len(hits),
         "widest_gap": Quantity(round(math.degrees(np.diff(angles, append=angles[0] + math.tau).max()), 1), "°"),
-        "cycle_time": Quantity(60 * minutes, "s"),
     }
     return result
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from camcad.cams.dynamics.train import Train
 from camcad.cams.faults import jump_text
+from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle, SmoothSegment, rate
 from camcad.cams.motions.vibration import SHARES, moves_between, pole, residual_weights
 from camcad.errors import DesignError
@@ -63,7 +64,7 @@ class Oscillator:
         return replace(segment, function=function, level=segment.level / self.yielding)
 
 
-def for_polydyne(asked: Cycle, is_angular: bool) -> Cycle:
+def for_polydyne(asked: Cycle, scale: MotionScale) -> Cycle:
     """Cut at its knots, where the cam's acceleration may jump. The cam's velocity takes on the jerk."""
     cut = asked.cut(knot for each in asked.segments for knot in each.knots if each.start < knot < each.end)
     remedy = 'Use law = "poly4567" between dwells, polynomials with their end jerks given, or a spline of order 5 or 7.'
@@ -71,7 +72,7 @@ def for_polydyne(asked: Cycle, is_angular: bool) -> Cycle:
         name = ("position", "velocity", "acceleration", "jerk")[jump.order]
         raise DesignError(
             f"polydyne needs a motion with a continuous jerk, but the {name} jumps at {angle_text(jump.segment.start)} "
-            f"({jump.segment.place}), {jump_text(jump, is_angular)}. {remedy}"
+            f"({jump.segment.place}), {jump_text(jump, scale)}. {remedy}"
         )
     for segment in cut.segments:
         if not np.abs(segment.ends(4)[4]).max() <= 1e3 * np.abs(rate(4)(segment, segment.grid()[1:-1])).max(initial=0):

@@ -25,7 +25,7 @@ MATERIALS = {
 LIFE_EXPONENT = 10 / 3  # of roller bearings, ISO 281
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Flank:
     """The methods that take a segment and cam angles are angle functions on the train's cycle."""
 

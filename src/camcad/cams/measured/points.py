@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from camcad.cams.cam import cam_contour
+from camcad.cams.contours import cam_contour
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.measured.defects import Defects
 from camcad.cams.measured.fit import measured

@@ -9,8 +9,8 @@ import numpy as np
 
 from camcad.errors import JobError
 from camcad.geometry.jet import Indices, Reals
+from camcad.readers.rows import MAX_ROWS
 
-MAX_ROWS = 20_000
 PLACE = "cam.table"
 _LEAST_ROWS = 8
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from camcad.cams.motions.axis import TURN, CamAxis
 from camcad.geometry.calculus import compose
 from camcad.geometry.jet import Jet, JetFunction, Reals
 from camcad.geometry.search import Extreme, intervals, maximum_among, subdivided
@@ -109,10 +110,18 @@ class Jump(NamedTuple):
 
 @dataclass(frozen=True)
 class Cycle:
-    """Stretches that cover one turn, or a selection of them. Those of a linear cam do not start again."""
+    """Segments that cover one turn, or a selection of them. The `axis` says what an angle stands for."""
 
     segments: tuple[SmoothSegment, ...]
-    repeats: bool = True
+    axis: CamAxis = TURN
+
+    @property
+    def repeats(self) -> bool:
+        return self.axis.repeats
+
+    def where_is(self, angle: float) -> str:
+        """Word a place for a message, with the segment that it lies in."""
+        return f"{self.axis.place_text(angle)} ({self.place(angle)})"
 
     def sample(self, quantity: AngleFunction, degrees: ArrayLike) -> Reals:
         given = np.asarray(degrees, float)
@@ -203,10 +212,10 @@ class Cycle:
             own = cuts[(cuts > segment.start + _SLIVER) & (cuts < segment.end - _SLIVER)].tolist()
             return [segment.part(*span) for span in pairwise([segment.start, *own, segment.end])] if own else [segment]
 
-        return Cycle(tuple(part for segment in self.segments for part in parts(segment)), self.repeats)
+        return Cycle(tuple(part for segment in self.segments for part in parts(segment)), self.axis)
 
     def mapped(self, change: Callable[[SmoothSegment], SmoothSegment]) -> Cycle:
-        return Cycle(tuple(map(change, self.segments)), self.repeats)
+        return Cycle(tuple(map(change, self.segments)), self.axis)
 
     def where(self, holds: Callable[[SmoothSegment], bool]) -> Cycle:
-        return Cycle(tuple(filter(holds, self.segments)), self.repeats)
+        return Cycle(tuple(filter(holds, self.segments)), self.axis)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from camcad.deliver.contents import FileContent
-from camcad.deliver.datasheet import Datasheet
-from camcad.deliver.deliverable import Deliverable, Workpiece
+from camcad.deliver.deliverable import Deliverable
+from camcad.deliver.workpiece import Workpiece
 from camcad.errors import JobError
 from camcad.export.drawing.sheet import lacking
 from camcad.geometry.contour import GAP
@@ -34,10 +34,12 @@ class DrawingSheet(FileContent):
 
     @cached_property
     def laid_out(self) -> "LaidOut":
+        from camcad.deliver.drawing.tables import check_rows
         from camcad.deliver.drawing.views import lay_out
 
-        datasheet = self.deliverable.briefs().get(self.part.role, Datasheet())
-        return lay_out(self.title, self.part.body.views, datasheet, self.units, self.tolerance)
+        datasheet = self.deliverable.datasheets[self.part.role]
+        checks = check_rows(self.deliverable.checks, self.part.role, self.units)
+        return lay_out(self.title, self.part.body.views, datasheet, checks, self.units, self.tolerance)
 
     def measure(self, printed: Printed) -> Measurement:
         """The plan both ways, and the section from the file to the body."""

@@ -4,12 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from camcad.checks import Check, cells
 from camcad.deliver.datasheet import Datasheet
 from camcad.export.drawing.sheet import PAPER, Label, Sheet, Stroke, text_width
-from camcad.figures import UnitSystem, text
+from camcad.figures import LENGTH
+from camcad.units import Units
 
 LEFT, RIGHT, EDGE = 258.0, PAPER.real - 10, 10.0
-_PITCH, _HEIGHT = 5.0, 2.5  # of a line of text
+_HEIGHT = 2.5  # of the text
+_PITCHES = (5.0, 4.5, 4.0, 3.7)  # from line to line: the first at which all tables have room
+_MOST_CHECKS = 12
 _BLOCK = 46.0  # the title block's height
 Rows = Sequence[Sequence[str]]
 
@@ -44,7 +48,7 @@ def add_title_block(sheet: Sheet, tolerance: float) -> None:
         "Scale on A3": f"{sheet.scale:g}:1" if sheet.scale >= 1 else f"1:{1 / sheet.scale:g}",
         "Units": sheet.units,
         "Projection": "third angle",
-        "Contours drawn within": text(UnitSystem(sheet.units)(tolerance)),
+        "Contours drawn within": LENGTH.text(tolerance, sheet.units),
         "Drawn by": "camcad",
         "Material": "",
         "General tolerances": "",
@@ -57,62 +61,89 @@ def add_title_block(sheet: Sheet, tolerance: float) -> None:
         sheet.labels += [Label(name, corner + 1.5 + 7j, 1.8), *[Label(value, corner + 1.5 + 1.6j)] * bool(value)]
 
 
-def _tables(datasheet: Datasheet, gauge: UnitSystem, *, has_axis: bool) -> Iterator[tuple[str, Rows]]:
-    decimals = 3 if gauge.units == "mm" else 5
+def check_rows(checks: Sequence[Check], role: str, units: Units) -> Rows:
+    """List a design's checks for the sheet of one part. Of a long list, the other parts show only those that fail."""
+    if len(checks) > _MOST_CHECKS:
+        checks = [check for check in checks if check.part in (role, "") or check.status == "fail"]
+    return [
+        [title, status, f"{value}; {limit}"] for title, value, limit, _, status in (cells(x, units) for x in checks)
+    ]
 
-    def limit(value: float) -> str:
-        return f"{gauge(value).value:.{decimals + bool(round(value, 3) != round(value, 6) and decimals == 3)}f}"
 
-    plan = "Take the contours from the DXF or STEP file." + " The 0° mark is on its +X." * has_axis
-    plan += " The follower is shown at cam angle 0." * bool(datasheet.follower)
+def _limit_text(size: float, units: Units) -> str:
+    """Word a limit of size. In millimetres it has three decimals, or four if it ends in half a micrometre."""
+    decimals = 5 if units == "inch" else 3 if round(size, 3) == round(size, 6) else 4
+    return f"{LENGTH.of(size, units).value:.{decimals}f}"
+
+
+def _tables(datasheet: Datasheet, checks: Rows, units: Units, *, has_axis: bool) -> Iterator[tuple[str, Rows]]:
+    plan = "Take the contours from the DXF or STEP file."
+    if has_axis:
+        plan += " The 0° mark is on its +X."
+    if datasheet.follower:
+        plan += " The follower is shown at cam angle 0."
+    fits = [
+        (
+            f"{fit.layer.capitalize()} {fit.name}{', when finished' if fit.has_allowance else ''}",
+            f"{_limit_text(fit.lower, units)} to {_limit_text(fit.upper, units)}",
+        )
+        for fit in datasheet.fits
+    ]
     yield "Design", [*datasheet.rows, ("Plan", plan)]
-    yield (
-        "Fits",
-        [
-            (
-                f"{x.layer.capitalize()} {x.name}{', when finished' * x.has_allowance}",
-                f"{limit(x.lower)} to {limit(x.upper)}",
-            )
-            for x in datasheet.fits
-        ],
-    )
+    yield "Checks", checks
+    yield "Fits", fits
     yield "Inspection", datasheet.sizes
     yield "Motion", datasheet.motion
     yield "The follower's position", datasheet.positions
 
 
-def add_tables(sheet: Sheet, datasheet: Datasheet, *, has_axis: bool) -> None:
-    """What finds no room is left to the report."""
-    y = PAPER.imag - EDGE - 1
+def add_tables(sheet: Sheet, datasheet: Datasheet, checks: Rows, *, has_axis: bool) -> None:
+    """Set the tables as wide apart as there is room for. What still finds none is left to the report."""
+    tables = [table for table in _tables(datasheet, checks, sheet.units, has_axis=has_axis) if table[1]]
+    for pitch in _PITCHES:
+        column = _Column(pitch)
+        # A part of the table of positions would have gaps, so it is set whole or not at all.
+        if all(column.add(title, rows, must_be_whole=rows is datasheet.positions) for title, rows in tables):
+            break
+    else:
+        column.line(["The rest is in the report and the CSV table."], [LEFT])
+    sheet.labels += column.labels
+    sheet.strokes += column.strokes
 
-    def line(cells: Sequence[str], starts: Sequence[float], height: float = _HEIGHT) -> None:
-        nonlocal y
-        y -= _PITCH
-        sheet.labels += [Label(cell, complex(x, y), height) for cell, x in zip(cells, starts, strict=False) if cell]
 
-    def is_full(lines: int) -> bool:
-        """If so, it says that."""
-        if full := y - _PITCH * lines < EDGE + _BLOCK + _PITCH + 3:
-            line(["The rest is in the report and the CSV table."], [LEFT])
-        return full
+class _Column:
+    """The space above the title block, which is filled from the top."""
 
-    for title, rows in _tables(datasheet, UnitSystem(sheet.units), has_axis=has_axis):
-        if not rows:
-            continue
-        if is_full(2 + (len(rows) if rows is datasheet.positions else 1)):  # a part of that table would have gaps
-            return
-        y -= 2
-        line([title], [LEFT], 3.0)
-        sheet.strokes.append(Stroke(np.array([LEFT, RIGHT]) + 1j * (y - 1.4)))
-        y -= 0.8
-        widths = np.array(
-            [min(max(text_width(row[at], _HEIGHT) for row in rows), 75) + 4 for at in range(len(rows[0]))]
-        )
+    def __init__(self, pitch: float) -> None:
+        self._pitch, self._y = pitch, PAPER.imag - EDGE - 1
+        self.labels: list[Label] = []
+        self.strokes: list[Stroke] = []
+
+    def _has_room(self, lines: int) -> bool:
+        return self._y - self._pitch * lines >= EDGE + _BLOCK + self._pitch + 3
+
+    def line(self, texts: Sequence[str], starts: Sequence[float], height: float = _HEIGHT) -> None:
+        self._y -= self._pitch
+        self.labels += [
+            Label(text, complex(x, self._y), height) for text, x in zip(texts, starts, strict=False) if text
+        ]
+
+    def add(self, title: str, rows: Rows, *, must_be_whole: bool) -> bool:
+        """Set as much of a table as there is room for. Return whether that was all of it."""
+        if not self._has_room(2 + (len(rows) if must_be_whole else 1)):
+            return False
+        self._y -= 2
+        self.line([title], [LEFT], 3.0)
+        self.strokes.append(Stroke(np.array([LEFT, RIGHT]) + 1j * (self._y - 1.4)))
+        self._y -= 0.8
+        widths = [min(max(text_width(row[at], _HEIGHT) for row in rows), 75) + 4 for at in range(len(rows[0]))]
         starts = LEFT + np.append(0, np.cumsum(widths[:-1]))
         room = (np.diff([*starts, RIGHT]) - 2).tolist()
         for row in rows:
-            cells = [wrapped(cell, width, _HEIGHT) for cell, width in zip(row, room, strict=True)]
-            if is_full(max(map(len, cells))):
-                return
-            for at in range(max(map(len, cells))):
-                line([each[at] if at < len(each) else "" for each in cells], starts.tolist())
+            texts = [wrapped(cell, width, _HEIGHT) for cell, width in zip(row, room, strict=True)]
+            lines = max(map(len, texts))
+            if not self._has_room(lines):
+                return False
+            for at in range(lines):
+                self.line([each[at] if at < len(each) else "" for each in texts], starts.tolist())
+        return True

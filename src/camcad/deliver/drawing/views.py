@@ -9,7 +9,7 @@ from camcad.bodies.section import SectionLine, Size
 from camcad.bodies.views import Unrolled, Views
 from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.drawing.marks import add_marks
-from camcad.deliver.drawing.tables import EDGE, LEFT, add_tables, add_title_block
+from camcad.deliver.drawing.tables import EDGE, LEFT, Rows, add_tables, add_title_block
 from camcad.deliver.report.shapes import points_on
 from camcad.export.drawing.sheet import PAPER, Dimension, Label, Sheet, Stroke
 from camcad.geometry.jet import Points
@@ -35,7 +35,7 @@ def _bounds(points: Points) -> tuple[complex, complex]:
     return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
 
 
-def lay_out(title: str, views: Views, datasheet: Datasheet, units: Units, tolerance: float) -> LaidOut:
+def lay_out(title: str, views: Views, datasheet: Datasheet, checks: Rows, units: Units, tolerance: float) -> LaidOut:
     import shapely
 
     chains, unrolled = views.from_above, views.unrolled
@@ -72,7 +72,7 @@ def lay_out(title: str, views: Views, datasheet: Datasheet, units: Units, tolera
     if unrolled:
         _add_unrolled(sheet, unrolled, datasheet.sense, complex(middle, EDGE + 14))
     add_title_block(sheet, tolerance)
-    add_tables(sheet, datasheet, has_axis=views.has_axis)
+    add_tables(sheet, datasheet, checks, has_axis=views.has_axis)
     return LaidOut(sheet, views.line, beneath, parting)
 
 

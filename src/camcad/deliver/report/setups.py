@@ -1,21 +1,23 @@
 """The set-up sheets: a program's toolpaths over the stock, and what the operator needs to know."""
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from camcad.bodies.body import Body
-from camcad.deliver.deliverable import Workpiece
-from camcad.deliver.processes import BarrelMill, Grind, Mill, Probe, Process
 from camcad.deliver.report.shapes import RING, filled, outline, points_on
+from camcad.deliver.workpiece import Workpiece
 from camcad.errors import DesignError
 from camcad.export.report import Plot, Scene, Setup, Shape, polyline
-from camcad.figures import Quantity, UnitSystem, bare_text, sections, text
+from camcad.figures import FEED, LENGTH, Quantity, bare_text, sections, text
 from camcad.geometry.regions import rings
+from camcad.machining.processes import BarrelMill, Grind, Mill, Probe, Process
 from camcad.shop.tools import LOAD_LIMIT
 from camcad.toolpaths.moves import Program, Turn, lowest, minutes_of
 from camcad.toolpaths.probe import touches
+from camcad.units import Units
 from camcad.verify.measure import Measurement
 
 _LOADS = (
@@ -27,12 +29,12 @@ _LOADS = (
 )
 
 
-def setup_of(gauge: UnitSystem, part: Workpiece, process: Process, found: Measurement) -> Setup:
+def setup_of(units: Units, part: Workpiece, process: Process, found: Measurement) -> Setup:
     caution = "The post has not run on a real machine: prove the program in air."
     rows = [("Controller", f"{process.post.title}: {process.post.control}. {caution}")]
     rows += [(label or "Note", fact[0].upper() + fact[1:]) for label, fact in process.program.facts]
-    figures = found.figures(process.tolerance, gauge)
-    cycle = _clock(figures.pop("cycle_time").value)
+    figures = replace(found, cycle_time=None).figures(process.tolerance, units)
+    cycle = _clock(found.cycle_time or 0.0)
     rows += [("Cycle time", cycle + ", without acceleration" * isinstance(process, Mill | BarrelMill))]
     rows += [
         (label.capitalize().replace(" x ", " X ").replace(" c ", " C ").replace(" a ", " A "), value)
@@ -41,7 +43,7 @@ def setup_of(gauge: UnitSystem, part: Workpiece, process: Process, found: Measur
     title = process.doing.capitalize() + (f" the {part.role}" if part.role else "")
     legend = [*((f"load{kind}", meaning) for kind, (_, meaning) in enumerate(_LOADS)), ("rapid", "rapid")]
     if isinstance(process, Mill):
-        operations = _operations(process.program, process.layout.milling.settings.rapid_feed, 0.0, gauge)
+        operations = _operations(process.program, process.layout.milling.settings.rapid_feed, 0.0, units)
         return Setup(title, _milling_scene(process, found), rows, legend, [], operations)
     if isinstance(process, BarrelMill):
         milling, scene = process.scheme.milling, _loaded_scene(found)
@@ -51,7 +53,7 @@ def setup_of(gauge: UnitSystem, part: Workpiece, process: Process, found: Measur
         ]
         scene.extent += points_on(part.body.plan[0].pieces)
         return Setup(
-            title, scene, rows, legend, [], _operations(process.program, milling.rapid_feed, milling.part.outer, gauge)
+            title, scene, rows, legend, [], _operations(process.program, milling.rapid_feed, milling.part.outer, units)
         )
     if isinstance(process, Probe):
         centres, away = touches(process.probing)
@@ -64,16 +66,16 @@ def setup_of(gauge: UnitSystem, part: Workpiece, process: Process, found: Measur
         return Setup(title, scene, rows, [("finish", "the ball's centre in each touch")], [])
     assert isinstance(process, Grind)
     x, c, _ = process.revolution("spark-out")
-    radius = gauge(np.interp(np.arange(361.0), c, x, period=360))
+    radius = LENGTH.of(np.interp(np.arange(361.0), c, x, period=360), units)
     legend = [("pitch", "blank"), ("rough", "X and C, first turn"), ("finish", "at size")]
     plots = [Plot(f"X at size, as a radius ({radius.unit})", radius.value, ("C 0°", "360°"))]
     for name, trace in found.traces.items():
-        figure = trace if isinstance(trace, Quantity) else gauge(trace.value, per=trace.per)
+        figure = trace if isinstance(trace, Quantity) else trace.quantity(units)
         plots.append(Plot(f"{name} ({figure.unit})", figure.value, ("start", cycle)))
-    return Setup(title, _grinding_scene(process, part.body), rows, legend, plots, _stages(process, gauge))
+    return Setup(title, _grinding_scene(process, part.body), rows, legend, plots, _stages(process, units))
 
 
-def _stages(grind: Grind, gauge: UnitSystem) -> list[list[str]]:
+def _stages(grind: Grind, units: Units) -> list[list[str]]:
     """A table, with its titles in the first row."""
     rows = [["Operation", "Stock", "Infeed", "Work speed", "Revolutions", "Time"]]
     stages = {str(stage.name): stage for stage in grind.grinding.settings.stages}
@@ -81,9 +83,9 @@ def _stages(grind: Grind, gauge: UnitSystem) -> list[list[str]]:
         if stage := stages.get(each.work):
             turns = [move for move in each.moves if isinstance(move, Turn)]
             figures = (
-                gauge(stage.stock - stage.left),
-                gauge(stage.infeed * bool(stage.stock)),
-                gauge(stage.speed, per="/min"),
+                LENGTH.of(stage.stock - stage.left, units),
+                LENGTH.of(stage.infeed * bool(stage.stock), units),
+                FEED.of(stage.speed, units),
             )
             laps, time = round((turns[-1].angle - turns[0].angle) / 360), _clock(60 * sum(x.minutes for x in turns))
             rows.append([f"{each.work.capitalize()} {each.target}", *map(text, figures), str(laps), time])
@@ -128,16 +130,18 @@ def _milling_scene(mill: Mill, found: Measurement) -> Scene:
     return scene
 
 
-def _operations(program: Program, rapid_feed: float, top: float, gauge: UnitSystem) -> list[list[str]]:
+def _operations(program: Program, rapid_feed: float, top: float, units: Units) -> list[list[str]]:
     """A table, with its titles in the first row. Depths count from the Z `top`."""
     rows = [["Operation", "Tool", "Feed", "Speed", "Depth", "Time"]]
     for each in program.operations:
         title = f"{each.work.capitalize()} {each.target}"
         if tool := each.tool:
-            feed = gauge(tool.finish_feed if each.work == "finish" else tool.feed, per="/min")
-            figures = (feed, Quantity(tool.spindle, "rpm"), gauge(top - lowest(each)))
+            feed = FEED.of(tool.finish_feed if each.work == "finish" else tool.feed, units)
+            figures = (feed, Quantity(tool.spindle, "rpm"), LENGTH.of(top - lowest(each), units))
             time = _clock(60 * minutes_of(each, program.safe_z, rapid_feed))
-            rows.append([title, f"T{tool.number}, Ø{bare_text(gauge(tool.diameter))}", *map(text, figures), time])
+            rows.append(
+                [title, f"T{tool.number}, Ø{bare_text(LENGTH.of(tool.diameter, units))}", *map(text, figures), time]
+            )
         else:
             rows.append(["Stop, and bolt the part down", *[""] * 5])
     return rows

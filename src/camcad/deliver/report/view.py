@@ -1,14 +1,13 @@
-"""The report's page."""
+"""What goes on the report's page."""
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from camcad.checks import Check, about_part, cells, failed, upper_check, verdict
 from camcad.deliver.contents import PlanView
-from camcad.deliver.datasheet import Limit
 from camcad.deliver.deliverable import Deliverable, File
 from camcad.deliver.report.setups import setup_of
 from camcad.deliver.report.shapes import filled, outline, points_on
@@ -16,128 +15,124 @@ from camcad.errors import DesignError
 from camcad.export.report import Described, Listed, Plot, Scene, Shape, View
 from camcad.export.stl import mesh_of
 from camcad.export.svg import path_data
-from camcad.figures import Quantity, grids, sections, text
+from camcad.figures import LENGTH, Dimension, grids, sections
 from camcad.geometry.chain import Chain
+from camcad.results import quantities
 from camcad.shop.tools import LOAD_LIMIT
 
 _BINS = 240
-_COARSE = 600  # the radius of a barrel over the error of its picture
-
-
-def simulated(deliverable: Deliverable) -> Deliverable:
-    """For a page with no other files: a refusal that shows only while they are made becomes the fault."""
-    try:
-        _ = PlanView.first(deliverable).arcs
-        for process in (process for part in deliverable.parts for process in part.processes):
-            if failures := process.simulation.failures(process.tolerance):
-                raise DesignError(f"the {process.doing} program fails verification: {failures[0]}")
-    except DesignError as error:
-        return replace(deliverable, fault=deliverable.fault or error)
-    return deliverable
+_COARSE = 600  # the size of a body over the error of its picture in space
 
 
 def view_of(deliverable: Deliverable, *, charts: bool = True) -> View:
-    if deliverable.fault:
-        view = View(deliverable.name, "refused", f"Refused: {deliverable.fault}")
-    elif deliverable.files:
-        verdict = "Verified: each file was read back, and lies within its tolerance."
-        view = View(deliverable.name, "good", verdict)
-    else:
-        verdict = "The design passes its checks. No CAD file or program was written with this page."
-        view = View(deliverable.name, "pending", verdict)
+    units, view = deliverable.units, _headed(deliverable)
+    fault = deliverable.refusal.error if deliverable.refusal else None
     arcs: list[Chain] = []
-    with suppress(DesignError):  # which is then the fault
+    with suppress(DesignError):  # which is then the refusal
         arcs = PlanView.first(deliverable).arcs.chains
     view.scene = design_scene(deliverable, arcs)
     with np.errstate(all="ignore"):  # a refused cam may have no contact at some angles
-        view.plots = deliverable.animate(view.scene, deliverable.fault) if deliverable.animate else []
-        limits = _add_briefs(view, deliverable)
-    view.limits = [(each.cells, each.is_kept) for each in (*limits, *_file_limits(deliverable))]
-    if not deliverable.fault and (broken := [cells[0] for cells, is_kept in view.limits if is_kept is False]):
-        view.status, view.verdict = "doubtful", f"{view.verdict} Not within its limit: {'; '.join(broken).lower()}."
+        view.plots = deliverable.view.animate(view.scene, units, fault)
+    view.parts = _described(deliverable)
+    view.checks = [(cells(check, units), check.status) for check in deliverable.checks]
+    view.file_checks = [(cells(check, units), check.status) for check in _file_checks(deliverable)]
     measured = {file.process: file.measurement for file in deliverable.files}
     view.setups = [
-        setup_of(deliverable.gauge, part, process, measured.get(process) or process.simulation)
+        setup_of(units, part, process, measured.get(process) or process.simulation)
         for part in deliverable.parts
-        for process in (() if deliverable.fault else part.processes)
-        if process.label == process.name
+        for process in part.processes
+        if process.label == process.name and not fault
     ]
-    view.panels = {title: plots for title, plots in deliverable.panels.items() if plots}
-    view.grids = list(grids(deliverable.summary()))
+    view.panels = {title: plots for title, plots in deliverable.view.panels(units).items() if plots}
+    figures = quantities(deliverable.results, units)
+    view.grids = list(grids(figures))
+    view.tables = [(title, rows) for title, rows in sections(figures) if title]
     view.warnings = list(deliverable.warnings)
-    view.tables = [(title, rows) for title, rows in sections(deliverable.summary()) if title]
-    view.files = [_file(deliverable, file) for file in deliverable.files]
-    view.charts = {title: draw() for title, draw in deliverable.charts.items() if charts}
+    view.files = [_listed(deliverable, file) for file in deliverable.files]
+    if charts:
+        view.charts = {title: deliverable.view.chart(title) for title in deliverable.view.chart_titles}
     return view
 
 
-def _add_briefs(view: View, deliverable: Deliverable) -> list[Limit]:
-    """Returns their limits."""
-    briefs, limits = deliverable.briefs(), list[Limit]()
-    for role, datasheet in briefs.items():
+def _headed(deliverable: Deliverable) -> View:
+    """Start a page with its verdict."""
+    if deliverable.refusal:
+        return View(deliverable.name, "refused", f"Refused: {deliverable.refusal.error}")
+    on_design = verdict(deliverable.checks)
+    if not deliverable.files:
+        words = f"{on_design} No CAD file or program was written with this page."
+        return View(deliverable.name, "doubtful" if failed(deliverable.checks) else "pending", words)
+    if failed(deliverable.checks):
+        return View(
+            deliverable.name, "doubtful", f"{on_design} Its files were read back, and hold it within tolerance."
+        )
+    return View(
+        deliverable.name, "good", f"Verified: each file was read back, and lies within its tolerance. {on_design}"
+    )
+
+
+def _described(deliverable: Deliverable) -> list[Described]:
+    """Describe each part. A motion that several parts share is shown once."""
+    found: list[Described] = []
+    for role, datasheet in deliverable.datasheets.items():
         motion = datasheet.motion or datasheet.positions
-        motion = () if any(each.motion == motion for each in view.parts) else motion
-        view.parts.append(Described(role.capitalize().replace("_", " "), [*datasheet.rows, *datasheet.sizes], motion))
-        limits += [
-            x._replace(name=f"{view.parts[-1].title}: {x.name.lower()}") if role else x for x in datasheet.limits
-        ]
-        view.plots = [plot._replace(limits=datasheet.lines.get(plot.name, plot.limits)) for plot in view.plots]
-    return limits
+        if any(each.motion == motion for each in found):
+            motion = ()
+        found.append(Described(about_part(role, "").removesuffix(": "), [*datasheet.rows, *datasheet.sizes], motion))
+    return found
 
 
-def _file_limits(deliverable: Deliverable) -> Iterator[Limit]:
-    """Of the file that comes nearest to its tolerance, and of the hardest cut."""
+def _file_checks(deliverable: Deliverable) -> Iterator[Check]:
+    """Yield the margins of the file that comes nearest to its tolerance, and of the hardest cut.
+
+    A file that broke either limit would have stopped the build.
+    """
     if files := [file for file in deliverable.files if file.measurement.deviation is not None]:
         worst = max(files, key=lambda file: (file.measurement.deviation or 0) / file.tolerance)
-        yield Limit(
-            "Deviation of the files",
-            deliverable.gauge(worst.measurement.deviation),
-            deliverable.gauge(worst.tolerance).value,
-            source=f"for {worst.name}, which comes nearest",
-        )
-    if loads := [
-        file.measurement.facts["peak_load"] for file in deliverable.files if "peak_load" in file.measurement.facts
-    ]:
-        yield Limit("Load on the cutter", Quantity(max(loads), "×"), LOAD_LIMIT, source="of what the job asks")
+        source = f"for {worst.name}, which comes nearest"
+        yield upper_check("Deviation of the files", worst.measurement.deviation, worst.tolerance, LENGTH, source=source)
+    if loads := [file.measurement.peak_load for file in deliverable.files if file.measurement.peak_load is not None]:
+        yield upper_check("Load on the cutter", max(loads), LOAD_LIMIT, Dimension("×"), source="of what the job asks")
 
 
 def design_scene(deliverable: Deliverable, arcs: list[Any]) -> Scene:
-    """`arcs` are the first part's, or the mechanism's, as an arc spline."""
-    scene = Scene()
-    styles = [shape.style for part in deliverable.parts[:1] for shape in filled(part.body)] + ["curve"] * len(arcs)
+    """Draw the parts as they stand. `arcs` are the first part's contours, or the design's curves, as an arc spline."""
+    scene, parts = Scene(), deliverable.parts
+    styles = [shape.style for part in parts[:1] for shape in filled(part.body)] + ["curve"] * len(arcs)
     scene.exact = [
         Shape(style, path_data(chain.pieces), chain.layer) for chain, style in zip(arcs, styles, strict=False)
     ]
-    for part in deliverable.parts[1:]:
+    for part in parts[1:]:
         scene.below += filled(part.body, "solid second", part.shift)
-    scene.extent = [
-        x.contour.points(0.1) + part.shift for part in deliverable.parts for x in part.body.drawn if not x.is_hole
-    ]
-    for body in (part.body for part in deliverable.parts if part.body.views.unrolled):  # no plan shows it whole
-        scene.caution = body.caution
-        scene.mesh = mesh_of(body.faces, body.faces.tracks[0].outer / _COARSE)
+    scene.extent = [x.contour.points(0.1) + part.shift for part in parts for x in part.body.drawn if not x.is_hole]
+    for body in (part.body for part in parts if not part.body.drawn):  # no plan shows it, so it is drawn in space
+        size = max(track.outer for track in body.faces.tracks)
+        scene.caution, scene.mesh = body.caution, mesh_of(body.faces, size / _COARSE)
         scene.extent += points_on(body.plan[0].pieces)
     scene.extent += [points for chain in deliverable.curves for points in points_on(chain.pieces)]
-    if deliverable.fault:
-        scene.above += [outline(contour, "sketch") for contour in deliverable.sketch]
-        scene.extent += [contour.points(0.1) for contour in deliverable.sketch]
-        scene.marks += [] if deliverable.fault._point is None else [deliverable.fault._point]
+    if refusal := deliverable.refusal:
+        scene.above += [outline(contour, "sketch") for contour in refusal.contours]
+        scene.extent += [contour.points(0.1) for contour in refusal.contours]
+        if refusal.error._point is not None:
+            scene.marks.append(refusal.error._point)
     return scene
 
 
-def _file(deliverable: Deliverable, file: File) -> Listed:
-    record, profile = file.record(deliverable.gauge), file.measurement.profile
-    listed = Listed(file.name, file.use, "exact" if file.exact else text(record["deviation"]), None)
+def _listed(deliverable: Deliverable, file: File) -> Listed:
+    """List a file, with a plot of its deviation round the axis or along its curves."""
+    units, profile = deliverable.units, file.measurement.profile
+    deviation = "exact" if file.exact else LENGTH.text(file.measurement.deviation, units)
     if not profile or file.exact:
-        return listed
+        return Listed(file.name, file.use, deviation, None)
     points, values = (np.concatenate(column) for column in zip(*profile, strict=True))
-    is_round = any(
-        part.body.drawn and part.body.drawn[0].room(np.zeros(1, complex))[0] < -1e-6 for part in deliverable.parts
-    )
+    outlines = [feature for part in deliverable.parts for feature in part.body.drawn[:1]]
+    is_round = any(each.room(np.zeros(1, complex))[0] < -1e-6 for each in outlines)
     share = np.angle(points) / (2 * np.pi) % 1 if is_round else np.linspace(0, 1, len(values))
     peaks = np.full(_BINS, -1.0)
-    np.maximum.at(peaks, (share * _BINS).astype(int).clip(0, _BINS - 1), deliverable.gauge(values).value)
+    np.maximum.at(peaks, (share * _BINS).astype(int).clip(0, _BINS - 1), LENGTH.of(values, units).value)
     known = np.flatnonzero(peaks >= 0)
     peaks = np.interp(np.arange(_BINS), known, peaks[known])
     ends = ("0°", "360°") if is_round else ("start", "end")
-    return listed._replace(plot=Plot(file.name, peaks, ends, (record["tolerance"].value,)))
+    return Listed(
+        file.name, file.use, deviation, Plot(file.name, peaks, ends, (LENGTH.of(file.tolerance, units).value,))
+    )

@@ -1,1 +1,1 @@
-"""The tables of a job file. Once read, lengths are millimetres and angles degrees."""
+"""The kinds of job. Start at `base`; `job` lists the kinds. Once a job is read, its values are metric."""

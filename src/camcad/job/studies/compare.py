@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from camcad.designs.exporting import units_named
 from camcad.errors import JobError
-from camcad.figures import UnitSystem, head
-from camcad.job.schema.job import units_named
-from camcad.job.schema.values import LARGEST
+from camcad.figures import AREA, LENGTH, head
+from camcad.keys.fields import LARGEST
 from camcad.profiles.comparison import compare
 from camcad.units import MILLIMETRES, at_most, message_units
 
@@ -15,7 +15,7 @@ def comparison(
     sides: int, width: float, eccentricity: float | None, unit_name: str, out: Path | None
 ) -> dict[str, Any]:
     units = units_named(unit_name)
-    gauge, unit = UnitSystem(units), MILLIMETRES[units]
+    unit = MILLIMETRES[units]
     with message_units(units):
         if not 0.01 <= width * unit <= LARGEST or not (eccentricity or 0) < width / 2:
             raise JobError(
@@ -30,11 +30,11 @@ def comparison(
             files = write_overlay(f"compare-p{sides}", [shape.chain for shape in found.shapes.values()], units, out)
     shapes = {
         name: {
-            "area": gauge(shape.area, "area"),
-            "perimeter": gauge(shape.perimeter),
-            "width": gauge(width * unit),
-            "min_curvature_radius": gauge(shape.min_curvature_radius),
-            "max_deviation": gauge(shape.deviation),
+            "area": AREA.of(shape.area, units),
+            "perimeter": LENGTH.of(shape.perimeter, units),
+            "width": LENGTH.of(width * unit, units),
+            "min_curvature_radius": LENGTH.of(shape.min_curvature_radius, units),
+            "max_deviation": LENGTH.of(shape.deviation, units),
         }
         for name, shape in found.shapes.items()
     }
@@ -43,7 +43,7 @@ def comparison(
         **head(units),
         "sides": sides,
         **{
-            name: gauge(getattr(found, name))
+            name: LENGTH.of(getattr(found, name), units)
             for name in ("eccentricity", "convex_eccentricity", "equal_area_eccentricity")
         },
         "equal_area_ratio": found.equal_area_eccentricity / (width * unit / 2),

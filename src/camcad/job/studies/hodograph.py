@@ -6,17 +6,15 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from camcad.cams.cam import Cam
+from camcad.cams.disc.cam import Cam, pivoted_roller_of
 from camcad.cams.followers import as_complex
 from camcad.cams.hodograph import hodograph
-from camcad.cams.mounts import SwingingPoint
-from camcad.errors import DesignError, JobError
-from camcad.figures import Quantity, head
+from camcad.errors import DesignError
+from camcad.figures import LENGTH, Quantity, head
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
 from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.primitives import Line
-from camcad.job.design.steps import design_of
 from camcad.job.loading import JobLike, open_job
 
 _MARGIN = 3e-4  # degrees, so that the pivot keeps the limit after it is rounded and typed into a job
@@ -25,20 +23,12 @@ _MARGIN = 3e-4  # degrees, so that the pivot keeps the limit after it is rounded
 def axis_regions(given: JobLike, transmission_angle: float | None, out: Path | None) -> dict[str, Any]:
     """Places are relative to the pivot, with the arm at the job's angle. The job's own cam need not be sound."""
     with open_job(given) as source:
-        job, design = source.job, design_of(source, machining=False, lenient=True)
-        if job.cam and design.cam is None and design.whole.fault:
-            raise design.whole.fault
-        mount = design.cam and design.cam.kinematics.mount
-        if not (job.cam and design.cam and isinstance(mount, SwingingPoint) and mount.side > 0):
-            raise JobError(
-                "the hodograph method is for a disc cam with a pivoted roller. Use it on one, with a pivot and an arm."
-            )
-        limits = job.cam.max_pressure_angle
-        steepest = min(filter(None, (limits.rise, limits.back) if limits else ()), default=40)
-        least = 90 - steepest if transmission_angle is None else transmission_angle
-        motion, gauge, arm_angle = design.cam.motion, design.cam.gauge, math.degrees(mount.arm_angle) % 360
+        job, roller = source.job, pivoted_roller_of(source.design())
+        motion, mount, rotation = roller.motion, roller.mount, roller.rotation
+        least = 90 - (roller.max_pressure_angle or 40) if transmission_angle is None else transmission_angle
+        arm_angle = math.degrees(mount.arm_angle) % 360
         search = partial(
-            hodograph, motion, arm=abs(mount.arm), arm_angle=arm_angle, radius=mount.radius, rotation=job.cam.rotation
+            hodograph, motion, arm=abs(mount.arm), arm_angle=arm_angle, radius=mount.radius, rotation=rotation
         )
         regions = search(transmission_angle=least)
         safe = {region.kind: region for region in search(transmission_angle=least + _MARGIN)}
@@ -66,17 +56,19 @@ def axis_regions(given: JobLike, transmission_angle: float | None, out: Path | N
             result["regions"].append(
                 {
                     "kind": f"{region.kind}-cam",
-                    "axis": gauge(region.axis),
-                    "max_radius": gauge(region.max_radius),
+                    "axis": LENGTH.of(region.axis, job.units),
+                    "max_radius": LENGTH.of(region.max_radius, job.units),
                     "follower": {
-                        "pivot": gauge(as_complex(safe.get(region.kind, region).follower.pivot)).to_type(),
+                        "pivot": LENGTH.of(
+                            as_complex(safe.get(region.kind, region).follower.pivot), job.units
+                        ).to_type(),
                         "arm_angle": Quantity(arm_angle, "°").to_type(),
                     },
-                    "boundary": gauge(xy_rows(region.boundary)),
+                    "boundary": LENGTH.of(xy_rows(region.boundary), job.units),
                 }
             )
             try:
-                contour: Contour = Cam(motion, region.follower, rotation=job.cam.rotation).contour
+                contour: Contour = Cam(motion, region.follower, rotation=rotation).contour
                 chains.append(Chain(f"{region.kind}_CAM", contour.moved(1, region.axis).pieces))
             except DesignError as error:
                 result["warnings"].append(f"The smallest {region.kind}-cam cannot be made with this roller: {error}")

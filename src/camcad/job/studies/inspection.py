@@ -1,25 +1,22 @@
 """A made part against its job, from probed points."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from camcad.bodies.feature import Feature, Layer
+from camcad.cams.turning import FollowerTrack, follower_track
 from camcad.deliver.staging import publish, staging
 from camcad.errors import JobError
 from camcad.export.report import Plot, Scene, Shape, View, polyline, report_html
-from camcad.figures import Quantity, UnitSystem, head, sections
-from camcad.job.design.cams.result import CamDesign
-from camcad.job.design.shaft import limits_of
-from camcad.job.design.steps import design_of
+from camcad.figures import LENGTH, Quantity, head, sections
 from camcad.job.loading import JobLike, open_job
-from camcad.job.measured.probed import probed_wall
-from camcad.job.schema.job import Job
-from camcad.profiles.error import WallError, waves
-from camcad.units import MILLIMETRES, length_text
+from camcad.profiles.fitted import FittedProfile
+from camcad.readers.probed import probed_wall
+from camcad.readers.wall_error import WallError, waves
+from camcad.units import MILLIMETRES, Units, length_text
 
 _WALLS = (Layer.OUTLINE, Layer.BORE, Layer.GROOVE, Layer.BOSS)
 _ORDERS = 12
@@ -33,38 +30,31 @@ def inspect_part(
         job, unit = source.job, MILLIMETRES[source.job.units]
         if not 0 <= probe_radius * unit <= 100:
             raise JobError("the probe's radius must be an ordinary length, and not negative.")
-        design = design_of(source, machining=False)
-        role = design.whole.role_of(file) if role is None else role
-        plate, gauge = design.plate(role), design.whole.gauge
-        walls = [x for x in plate.on(*_WALLS) if wall_name in (None, x.layer.lower())]
+        design = source.design()
+        deliverable, units = source.deliverable(design), job.units
+        role = deliverable.role_of(file) if role is None else role
+        part = deliverable.part(role)
+        every_wall = [feature for feature in part.body.drawn if feature.layer in _WALLS]
+        walls = [x for x in every_wall if wall_name in (None, x.layer.lower())]
         if not walls or any(wall.slope for wall in walls):
-            names = ", ".join(dict.fromkeys(x.layer.lower() for x in plate.on(*_WALLS) if not x.slope)) or "none"
+            names = ", ".join(dict.fromkeys(x.layer.lower() for x in every_wall if not x.slope)) or "none"
             raise JobError(f"only an upright wall can be inspected. Name one of those that this part has: {names}.")
         wall, error = probed_wall(file, unit, walls, probe_radius * unit)
         result = {
             **head(job.units, job.name),
             "wall": wall.layer.lower(),
             "points": len(error.points),
-            "centre": gauge(error.placing.centre),
+            "centre": LENGTH.of(error.placing.centre, units),
             "rotation": Quantity(math.degrees(error.placing.rotation), "°"),
-            "size_error": gauge(float(error.errors.mean())),
-            "form_error": gauge(float(np.ptp(error.errors))),
-            **_verdict(job, role, wall, error, gauge),
-            "harmonics": _harmonics(error, gauge),
+            "size_error": LENGTH.of(float(error.errors.mean()), units),
+            "form_error": LENGTH.of(float(np.ptp(error.errors)), units),
+            **_verdict(part.profiles.get(wall.layer), wall, error, units),
+            "harmonics": _harmonics(error, units),
         }
-        plots, warnings = [], _doubts(wall, error)
-        kinematics = design.cam and (design.cam.conjugate if role else design.cam.kinematics)
-        if (
-            design.cam
-            and kinematics
-            and role in ("", "conjugate")
-            and kinematics.mount.spin
-            and wall.layer
-            == (Layer.GROOVE if plate.groove else Layer.OUTLINE if kinematics.mount.side > 0 else Layer.BORE)
-        ):
-            lift = _lift_errors(
-                replace(design.cam, kinematics=kinematics), wall, error, design.cam.facing(is_conjugate=bool(role))
-            )
+        plots, warnings = [], _warnings(wall, error)
+        track = follower_track(design, role)
+        if track and wall.layer == track.layer:
+            lift = _lift_errors(track, wall, error, units)
             worst = int(np.abs(lift.value).argmax())
             result |= {
                 "lift_error": Quantity(float(abs(lift.value[worst])), lift.unit),
@@ -75,34 +65,34 @@ def inspect_part(
             result["plot"] = f"{job.name}{f'.{role}' * bool(role)}.inspection.html"
             with staging(out, job.name) as folder:
                 (page := folder / result["plot"]).write_bytes(
-                    report_html(_view(result, error, gauge, plots, warnings)).encode()
+                    report_html(_view(result, error, units, plots, warnings)).encode()
                 )
                 publish([page], out, job.name, (*source.inputs, file), supersede=False)
         return result | {"warnings": warnings}
 
 
-def _verdict(job: Job, role: str, wall: Feature, error: WallError, gauge: UnitSystem) -> dict[str, Any]:
+def _verdict(profile: FittedProfile | None, wall: Feature, error: WallError, units: Units) -> dict[str, Any]:
     """Each point must lie between the walls at the fit's two limits, unless those are one, as in a keyway."""
-    found = limits_of(job, role, wall.layer)
-    if not found:
+    if not (profile and profile.keys.fit):
         return {"verdict": "no fit is given", "within_fit": None}
-    name, contours = found
+    name = profile.keys.fit
+    contours = [each.rotated(profile.keys.angle) for each in (profile.smallest, profile.largest)]
     surface = error.feet + wall.air * error.errors * error.normals
     low, high = (contour.distance(surface) for contour in contours)
     beyond = np.where(low - high > 1e-6, np.maximum(-low, high), -np.inf)
     margin, is_large = -float(beyond.max()), high[beyond.argmax()] > 0
     verdict = f"within {name}" if margin >= 0 else f"outside {name}: too {'large' if is_large else 'small'}"
-    return {"verdict": verdict, "within_fit": margin >= 0, "fit_margin": gauge(margin)}
+    return {"verdict": verdict, "within_fit": margin >= 0, "fit_margin": LENGTH.of(margin, units)}
 
 
-def _harmonics(error: WallError, gauge: UnitSystem) -> list[dict[str, Any]]:
+def _harmonics(error: WallError, units: Units) -> list[dict[str, Any]]:
     """From two waves to a turn upwards, by the angle in the drawing."""
     terms = np.linalg.lstsq(waves(np.angle(error.feet), min(error.most_order, _ORDERS)), error.errors)[0]
     sizes = np.hypot(terms[1::2], terms[2::2]).tolist()
-    return [{"order": order, "amplitude": gauge(size)} for order, size in enumerate(sizes, 1) if order > 1]
+    return [{"order": order, "amplitude": LENGTH.of(size, units)} for order, size in enumerate(sizes, 1) if order > 1]
 
 
-def _doubts(wall: Feature, error: WallError) -> list[str]:
+def _warnings(wall: Feature, error: WallError) -> list[str]:
     found, size = [], float(error.errors.mean())
     if size > 0.2 and not error.probe_radius:
         found.append(
@@ -121,9 +111,9 @@ def _doubts(wall: Feature, error: WallError) -> list[str]:
     return found
 
 
-def _lift_errors(cam: CamDesign, wall: Feature, error: WallError, side: complex) -> Quantity:
+def _lift_errors(track: FollowerTrack, wall: Feature, error: WallError, units: Units) -> Quantity:
     """At each degree, from the error at the contact, with size and form both in it."""
-    kinematics, angles = cam.kinematics, np.arange(361.0)
+    kinematics, side, angles = track.kinematics, track.facing, np.arange(361.0)
     point, normal, travel = (kinematics.cycle.sample(lambda *at: kinematics.contact(*at)[k], angles) for k in range(3))  # noqa: B023
     is_opposite = wall.is_hole and kinematics.mount.side > 0  # a groove's outer flank
     on_cam = (
@@ -133,10 +123,10 @@ def _lift_errors(cam: CamDesign, wall: Feature, error: WallError, side: complex)
     )
     smooth = error.errors - error.smoothed()[1]
     at_contact = np.interp(np.angle(on_cam), np.angle(error.feet), smooth, period=math.tau)
-    return cam.travel((-1 if is_opposite else 1) * at_contact / (travel / normal).real)
+    return kinematics.scale.quantity((-1 if is_opposite else 1) * at_contact / (travel / normal).real, units)
 
 
-def _view(result: dict[str, Any], error: WallError, gauge: UnitSystem, plots: list[Plot], warnings: list[str]) -> View:
+def _view(result: dict[str, Any], error: WallError, units: Units, plots: list[Plot], warnings: list[str]) -> View:
     contour, order = error.contour, np.argsort(np.angle(error.feet) % math.tau)
     times = 0.15 * contour.min_radius / max(float(np.abs(error.errors).max()), 1e-4)
     times = float(f"{times:.1g}")
@@ -146,8 +136,10 @@ def _view(result: dict[str, Any], error: WallError, gauge: UnitSystem, plots: li
         Shape("pitch", polyline(scene.extent[1], closed=True)),
         Shape("finish", polyline(magnified, closed=True)),
     ]
-    shares, errors = np.angle(error.feet) % math.tau / math.tau, gauge(error.errors)
-    smooth = np.interp(np.linspace(0, 1, 361), shares, gauge(error.errors - error.smoothed()[1]).value, period=1)
+    shares, errors = np.angle(error.feet) % math.tau / math.tau, LENGTH.of(error.errors, units)
+    smooth = np.interp(
+        np.linspace(0, 1, 361), shares, LENGTH.of(error.errors - error.smoothed()[1], units).value, period=1
+    )
     title = f"Error along the normal; above 0 is material left ({errors.unit})"
     status: Any = {True: "good", False: "refused", None: "pending"}[result["within_fit"]]
     verdict = f"The {result['wall']}: {result['verdict']}. The drawing shows its error {times:g} times larger."

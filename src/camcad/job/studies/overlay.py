@@ -14,5 +14,6 @@ _TOLERANCE = 0.001  # mm
 
 def write_overlay(name: str, chains: Sequence[Chain], units: Units, out: Path) -> list[dict[str, Any]]:
     """NAME.svg and NAME.dxf. Returns their records, in that order."""
-    whole = deliver(Deliverable(name, units, _TOLERANCE, curves=tuple(chains)), out, ("dxf", "svg"), sealed=False)
-    return [file.record(whole.gauge) for file in reversed(whole.files)]
+    drawing = Deliverable(name=name, units=units, tolerance=_TOLERANCE, curves=tuple(chains))
+    files = deliver(drawing, out, ("dxf", "svg"), sealed=False).files
+    return [file.entry(units).record() for file in reversed(files)]

@@ -10,9 +10,12 @@ import numpy as np
 
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
+from camcad.cams.columns import RATE_NAMES
 from camcad.cams.follow import follow
-from camcad.cams.motions.motion import motion_of
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.cycle import rate
 from camcad.cams.mounts import FollowerGeometry, SlidingPoint, SwingingPoint
+from camcad.cams.turning import require_follower_track
 from camcad.deliver.external import kind_of
 from camcad.deliver.importing import ImportedPart, ImportOptions, import_part
 from camcad.errors import JobError, error_context
@@ -20,10 +23,8 @@ from camcad.figures import Quantity, head
 from camcad.geometry.contour import GAP, Contour
 from camcad.geometry.jet import Points, Reals
 from camcad.geometry.primitives import Line
-from camcad.job.design.cams.result import RATES, CamDesign
-from camcad.job.design.steps import design_of
 from camcad.job.loading import JobLike, open_job
-from camcad.job.schema.values import LARGEST
+from camcad.keys.fields import LARGEST
 from camcad.units import MILLIMETRES, Units
 from camcad.verify.cad.finding import Move, samples
 
@@ -45,10 +46,6 @@ def run_follower(
 ) -> dict[str, Any]:
     with open_job(given) as source:
         job = source.job
-        if job.cam is None:
-            raise JobError("only a [cam] has a follower to run. Use `camcad check` on this job.")
-        if job.cam.type in ("linear", "barrel"):
-            raise JobError(f"the follower cannot be run on a {job.cam.type} cam. Use `camcad verify` on its files.")
         unit = MILLIMETRES[job.units]
         if (
             not all(abs(value * unit) <= LARGEST for value in (roller_radius or 0, *off_centre))
@@ -57,14 +54,13 @@ def run_follower(
             raise JobError(
                 "the roller's radius and the offset of the axis must be ordinary lengths, the radius not negative."
             )
-        design = design_of(source, machining=False)
-        role = design.whole.role_of(file) if role is None else role
-        cam, plate, warnings = design.cam, design.plate(role), list(design.whole.warnings)
-        assert cam
-        if role and not (role == "conjugate" and cam.conjugate):
-            raise JobError(f"the {role} has no follower to run. Leave the part out.")
-        kinematics = cam.conjugate if role and cam.conjugate else cam.kinematics
-        contour = wanted = cam.flank_of(plate)
+        design = source.design()
+        deliverable = source.deliverable(design)
+        role = deliverable.role_of(file) if role is None else role
+        if role:
+            deliverable.part(role)  # which names the parts that there are
+        kinematics, facing, plate, _, wanted = require_follower_track(design, role)
+        contour, warnings = wanted, list(deliverable.warnings)
         if plate.groove:
             warnings.append("The roller was run on the groove's inner flank; half the clearance shows as error.")
         axis = complex(*off_centre) * unit
@@ -79,13 +75,13 @@ def run_follower(
             raise JobError("--layer, --units and --align are for a file. Give one, or leave them out.")
         elif axis:
             contour = contour.moved(1, -axis)
-        if (facing := cam.facing(is_conjugate=bool(role))) != 1:
+        if facing != 1:
             contour = contour.moved(1 / facing)
         mount = kinematics.mount if roller_radius is None else _with_roller(kinematics.mount, roller_radius * unit)
         return {
             **head(job.units, job.name),
             "contour": file.name if file else "design",
-            **_errors(replace(cam, motion=motion_of(kinematics.cycle.segments)), contour, mount),
+            **_errors(kinematics, contour, mount, job.units),
             "warnings": warnings,
         }
 
@@ -136,12 +132,12 @@ def _seams(contour: Contour) -> Points:
     return np.array([] if is_polygon or len(corners) > _MOST_SEAMS else corners, complex)
 
 
-def _errors(cam: CamDesign, contour: Contour, mount: FollowerGeometry) -> dict[str, Any]:
+def _errors(kinematics: CamKinematics, contour: Contour, mount: FollowerGeometry, units: Units) -> dict[str, Any]:
     seams = _seams(contour)
 
     def run(angles: Reals) -> tuple[Reals, Points]:
-        followed = follow(contour, mount, cam.kinematics.sense, np.radians(angles))
-        errors = np.abs([followed.position[k] - cam.motion(angles, k) for k in range(3)])
+        followed = follow(contour, mount, kinematics.sense, np.radians(angles))
+        errors = np.abs([followed.position[k] - kinematics.cycle.sample(rate(k), angles) for k in range(3)])
         if len(seams):
             errors[1:, np.abs(followed.point[:, None] - seams).min(axis=1) <= GAP] = 0
         return errors, followed.point
@@ -153,8 +149,8 @@ def _errors(cam: CamDesign, contour: Contour, mount: FollowerGeometry) -> dict[s
     closer = (angles[errors.argmax(axis=1)][:, None] + np.linspace(-step, step, 41)).ravel() % 360
     every, errors = np.append(angles, closer), np.hstack([errors, run(closer)[0]])
     figures: dict[str, Any] = {}
-    for (name, per), error in zip(RATES.items(), errors, strict=False):
-        figures[f"{name}_error"] = cam.travel(float(error.max()), per)
+    for order, (name, error) in enumerate(zip(RATE_NAMES, errors, strict=False)):
+        figures[f"{name}_error"] = kinematics.scale.quantity(float(error.max()), units, order)
         figures[f"{name}_error_at"] = Quantity(round(float(every[error.argmax()]), 2), "°")
     strides = np.abs(np.roll(points, -1) - points)
     jumps = angles[(strides > 4 * np.maximum(np.roll(strides, 1), np.roll(strides, -1))) & (strides > 0.01)] + step / 2

@@ -57,10 +57,10 @@ def simulate_barrel(machine: Machine, milling: BarrelMilling, *, is_own: bool) -
         "left_on_wall": Length(on_flank),
         "left_on_floor": Length(max(on_floor, milling.corner)),
     }
+    result.cycle_time = 60 * path.total
+    result.peak_load = round(float(loads.max()), 3)
     result.facts = {
         "rapids_through_stock": len(rapids),
-        "cycle_time": Quantity(60 * path.total, "s"),
-        "peak_load": round(float(loads.max()), 3),
         "time_bound": Quantity(round(60 * float((strides.volume / rates).sum()), 1), "s"),
         "max_a_speed": Quantity(round(float(speeds.max()), 3), "rpm"),
     }

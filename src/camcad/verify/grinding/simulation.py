@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from camcad.figures import Quantity
 from camcad.geometry.jet import Indices, Reals
 from camcad.geometry.search import highest, maximum, split
 from camcad.shop.grinding import Grinding, GrindSettings, Station
@@ -55,9 +54,9 @@ def simulate_grinding(
         result.warnings.append("It lacks a stop that the job asks for.")
     if crashes:
         result.faults.append(f"line {min(crashes)}: a rapid move runs the wheel into the blank.")
+    result.cycle_time = 60 * float(blocks.minutes.sum() + machine.dwell)
     result.facts = {
         "rapids_through_stock": len(crashes),
-        "cycle_time": Quantity(60 * float(blocks.minutes.sum() + machine.dwell), "s"),
     }
     if blocks.turning.any():
         check_dynamics(blocks, settings, result, is_own=is_own)

@@ -50,10 +50,10 @@ def simulate_milling(machine: Machine, milling: Milling, *, is_own: bool) -> Mea
         (result.faults if is_fault else result.warnings).append(f"{'line' if is_fault else 'Line'} {line}: {text}.")
     result.warnings += _departures(machine, run)
     result.lengths = {"gouge": Length(deepest), "left_on_wall": Length(on_wall), "left_on_floor": Length(on_floor)}
+    result.cycle_time = 60 * float(whole.minutes.sum() + machine.dwell)
+    result.peak_load = round(float(loads.each.max()), 3)
     result.facts = {
         "rapids_through_stock": len(rapids_through_stock(run)),
-        "cycle_time": Quantity(60 * float(whole.minutes.sum() + machine.dwell), "s"),
-        "peak_load": round(float(loads.each.max()), 3),
         "peak_engagement": Quantity(round(math.degrees(strokes.engagement.max()), 1), "°"),
         "air_share": round(loads.air_share, 3),
         "time_bound": Quantity(round(60 * loads.bound, 1), "s"),

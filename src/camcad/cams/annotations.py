@@ -1,0 +1,24 @@
+"""The types of the cam classes' arguments that are Python objects, or that differ from the keys of a job."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import PlainValidator
+
+from camcad.figures import LENGTH
+from camcad.keys.fields import NumberField
+
+
+def _mechanism(value: Any) -> Any:
+    from camcad.mechanisms.model import Mechanism
+
+    if not isinstance(value, Mechanism):
+        raise ValueError(f"must be a camcad.mechanisms.Mechanism, not a {type(value).__name__}.")
+    return value
+
+
+if TYPE_CHECKING:
+    from camcad.mechanisms.model import Mechanism as MechanismArgument
+else:  # the mechanisms are loaded only for a cam that has one
+    MechanismArgument = Annotated[Any, PlainValidator(_mechanism)]
+AnyBaseRadius = Annotated[float | Literal["auto"], NumberField(LENGTH, 1e-9, words=("auto",))]
+__all__ = ["AnyBaseRadius", "MechanismArgument"]

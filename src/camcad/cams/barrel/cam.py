@@ -1,0 +1,343 @@
+"""The barrel cam: a cylinder with a groove, a rib or an end face, which drives a roller along its axis."""
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from camcad.bodies.barrel import Barrel
+from camcad.bodies.feature import circle_of
+from camcad.bodies.plate import Plate
+from camcad.bodies.track import Track
+from camcad.cams.annotations import MechanismArgument
+from camcad.cams.barrel.geometry import BarrelMount
+from camcad.cams.barrel.tracks import barrel_mount, end_wall_checks, engaged_length, engagement_check, tracks_of
+from camcad.cams.barrel.view import BarrelView
+from camcad.cams.contours import sense_of
+from camcad.cams.datasheet import follower_text, groove_row, stroke_row
+from camcad.cams.design import CamDesign
+from camcad.cams.followers import PivotedRollerFollower, as_complex, offset_of
+from camcad.cams.keys.cam import BarrelDiameter, PressureAngles, TrackName
+from camcad.cams.keys.follower import FollowerKey
+from camcad.cams.keys.linkage import Linkage
+from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.motion import MotionKey, Repeat, SplineConditions
+from camcad.cams.keys.parts import BarrelKeys
+from camcad.cams.keys.table import LiftTable
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.cycle import Cycle
+from camcad.cams.output import OutputMember
+from camcad.cams.placed import CamColumns, PlacedCam, Placing
+from camcad.cams.results import CamResults
+from camcad.cams.sizing import Limits, Room, rounded_size, size_for_key
+from camcad.cams.sources import StatedMotion
+from camcad.cams.views import CamView
+from camcad.checks import Check
+from camcad.deliver.datasheet import Datasheet, Row
+from camcad.designs.arguments import checked
+from camcad.designs.design import Sketch
+from camcad.errors import DesignError, JobError
+from camcad.figures import LENGTH
+from camcad.geometry.contour import Contour
+from camcad.keys.fields import Extent, Length, Offset, Sense, Speed
+from camcad.keys.table import Rules
+from camcad.machining.routes import BarrelRoute, Route
+from camcad.results import Degrees, Millimetres, Result, values_of
+from camcad.solids.design import SolidResults
+from camcad.units import Units, length_text
+
+_FACED = 1.0  # mm from the blank's end down to an end face, unless `start` places it
+
+
+class BarrelCamResults(CamResults):
+    """`start` is z of the roller's axis at position 0; of a rib's two rollers, midway."""
+
+    _leading = ("outer_diameter", "floor_diameter", "start", "arm_angle")
+    outer_diameter: Millimetres
+    floor_diameter: Millimetres
+    start: Millimetres
+    arm_angle: Degrees | None = None
+
+    def _found_fields(self) -> tuple[str, ...]:
+        return ("outer_diameter",) if self.binding_limit else ()
+
+
+class TrackResults(Result):
+    """`lowest` and `highest` are z of its flanks. The `width` of a rib is its least."""
+
+    kind: str
+    depth: Millimetres
+    lowest: Millimetres
+    highest: Millimetres
+    width: Millimetres | None = None
+
+
+class BarrelResults(SolidResults):
+    _leading = ("cam", "track")
+    cam: BarrelCamResults
+    track: TrackResults
+
+
+class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
+    """A barrel about the z axis, from z = 0 to `thickness`. Its roller's axis points along x. Lengths are mm.
+
+    - `follower`: a RollerFollower, which slides along z; or a PivotedRollerFollower, whose pivot is (y, z).
+    - `outer_diameter`: a number; or "auto", the smallest that keeps the limits and holds the bore.
+    - `track`: "groove"; "rib", between two rollers that are `roller_spacing` apart; or "face", the upper end.
+    - `groove_depth`: from the outside to the floor. Without it, a face is the end of a tube with a round bore.
+    - `groove_clearance`: the play of the roller in a groove, or of a rib between its rollers.
+    - `start`: z of the roller's axis at position 0. By default the track lies in the middle of the barrel.
+    - `motion`, `rotation`, `spline`, `table`, `repeat`, `rpm`, `max_pressure_angle`, `min_curvature_radius`,
+      `linkage`, `mechanism`, `loads`: as for `Cam`.
+    - `thickness`: the barrel's length. Without it, the barrel is made long enough for its track.
+    - `bore`, `holes`, `boss`, `shank`, `mill`, `tolerance`, `construction`, `csv`: see Design.
+
+    >>> import camcad
+    >>> motion = camcad.Motion().move(to=18, span=150).dwell(60).move(to=0, span=120).dwell("rest")
+    >>> barrel = camcad.BarrelCam(motion, camcad.RollerFollower(radius=8), outer_diameter=90, groove_depth=12, start=15)
+    >>> barrel.part(thickness=50).thickness, round(barrel.results.track.highest, 3)
+    (50.0, 41.0)
+    """
+
+    _title = "Barrel cam"
+    _key_table = BarrelKeys
+    _thickness_label = "Length of the blank"
+
+    @checked
+    def __init__(
+        self,
+        motion: MotionKey | None = None,
+        follower: FollowerKey | None = None,
+        *,
+        outer_diameter: BarrelDiameter,
+        track: TrackName = "groove",
+        groove_depth: Length | None = None,
+        groove_clearance: Extent = 0.0,
+        roller_spacing: Length | None = None,
+        start: Offset | None = None,
+        rotation: Sense = "ccw",
+        spline: SplineConditions | None = None,
+        table: LiftTable | None = None,
+        repeat: Repeat = 1,
+        rpm: Speed | None = None,
+        max_pressure_angle: PressureAngles | None = None,
+        min_curvature_radius: Length | None = None,
+        linkage: Linkage | None = None,
+        mechanism: MechanismArgument | None = None,
+        loads: Loads | None = None,
+        **keys: Any,
+    ) -> None:
+        self._outer_diameter, self._kind, self._groove_depth = outer_diameter, track, groove_depth
+        self._roller_spacing, self._start = roller_spacing, start
+        self._play = None if track == "face" else groove_clearance
+        self._size_key = "outer_diameter" if groove_depth else ""
+        super().__init__(**keys)
+
+    def _check_arguments(self, rules: Rules, top: Rules) -> None:
+        follower = self._cam.follower
+        self._cam.check_smooth_lift(rules, "on a barrel")
+        if self._cam.follower_type == "knife":
+            rules.fail("cannot have a knife follower on a barrel. Use a roller.", key="follower.type")
+        if follower.angle:
+            rules.fail("does not take follower.angle on a barrel. Remove it.", key="follower.angle")
+        if offset_of(follower) == "auto":
+            rules.fail('cannot have offset = "auto" on a barrel, where 0 is best. Remove it.', key="follower.offset")
+        if isinstance(follower, PivotedRollerFollower) and (self._start is None) == (follower.arm_angle is None):
+            rules.fail("needs either `start` or follower.arm_angle for a pivoted roller on a barrel.", key="start")
+        if self._kind == "rib":
+            rules.need("roller_spacing", why="for a rib")
+        else:
+            rules.refuse("roller_spacing", why=f"for a {self._kind}")
+        if self._kind != "face":
+            rules.need("groove_depth", why=f"for a barrel's {self._kind}")
+            return
+        rules.refuse("groove_clearance", why="for a face, on which a spring holds the roller")
+        if not self._groove_depth and self._outer_diameter == "auto":
+            words = 'can find outer_diameter = "auto" only for a barrel with a groove_depth. Give a number.'
+            rules.fail(words, key="outer_diameter")
+        if not (self._groove_depth or self._solid.bore):
+            top.fail("needs cam.groove_depth for the width of the end face; or for a tube, a round [bore].", key="bore")
+
+    # Size and shape.
+
+    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> Placing:
+        follower = self._cam.follower
+        diameter = 0.0 if isinstance(self._outer_diameter, str) else self._outer_diameter  # 0 until it is sized
+        if isinstance(follower, PivotedRollerFollower):
+            pivot = as_complex(follower.pivot)
+            rest = pivot + self._arm(follower, pivot)
+        else:
+            start = self._usual_start(output.follower_cycle) if self._start is None else self._start
+            pivot, rest = None, complex(float(offset_of(follower)), start)
+        mount = BarrelMount(
+            diameter=diameter,
+            reach_in=self._groove_depth or self._tube_wall(diameter),
+            radius=self._cam.roller_radius,
+            clearance=(self._play or 0.0) / 2,
+            rest=rest,
+            pivot=pivot,
+            spacing=self._roller_spacing or 0.0,
+        )
+        if diameter:
+            return Placing(mount)
+        unsized = CamKinematics(lap, mount, sense_of(self._cam.rotation))
+        size = size_for_key(unsized, limits, lambda _: [], self._room)
+        least = (
+            math.ceil(1000 * size.value) / 1000 if size.is_set_by_feature else rounded_size(unsized, limits, size.value)
+        )
+        return Placing(mount.resized(least), size)
+
+    def _usual_start(self, cycle: Cycle) -> float:
+        """Place a groove or a rib in the middle of the barrel, and a face just below its end."""
+        (low, high), radius = cycle.travel, self._cam.roller_radius
+        if not self._keys.given("thickness"):  # the length will follow from the track, with a roller's radius to spare
+            return 2 * radius + (self._roller_spacing or 0.0) / 2 - low
+        length = self._solid.thickness
+        return length - _FACED + radius - high if self._kind == "face" else (length - low - high) / 2
+
+    def _arm(self, follower: PivotedRollerFollower, pivot: complex) -> complex:
+        """Return the arm at position 0. With `start`, it points from the pivot towards the barrel."""
+        if self._start is None:
+            return cmath.rect(follower.arm, math.radians(follower.arm_angle or 0))
+        rise = self._start - pivot.imag
+        if abs(rise) >= follower.arm:
+            raise DesignError(
+                "the follower's arm does not reach from its pivot to `start`. Move either, or lengthen it."
+            )
+        return complex(-math.copysign(math.sqrt(follower.arm**2 - rise**2), pivot.real), rise)
+
+    def _tube_wall(self, diameter: float) -> float:
+        bore = circle_of(self._bore) if self._bore else None
+        if bore is None:
+            raise JobError("a tube's bore must be a plain circle. Remove its keyway, or give cam.groove_depth.")
+        if 2 * bore.radius > diameter - 0.1:
+            least = length_text(2 * bore.radius + 0.1)
+            raise DesignError(f"the bore leaves no wall. Use an outer_diameter above {least}.")
+        return diameter / 2 - bore.radius
+
+    def _room(self, sized: CamKinematics) -> Room:
+        """Find the thinnest wall under the floor. A blind hole may end above a groove, and a boss stand over it."""
+        mount, keys, is_groove = barrel_mount(sized), self._solid, self._kind == "groove"
+        rooms = [Room(math.inf, "")]
+        if self._bore:
+            rooms.append(Room(mount.floor - self._bore.max_radius, "bore"))
+        for hole in keys.patterns:
+            radius = mount.diameter / 2 if hole.depth and is_groove else mount.floor
+            rooms.append(Room(radius - abs(hole.at) - hole.diameter / 2, "holes"))
+        if not is_groove:
+            rooms += [Room(mount.floor - step.diameter / 2, "boss") for step in keys.steps_above]
+        return min(rooms)
+
+    def _shape_of(self, placed: PlacedCam) -> tuple[Track, ...]:
+        return tracks_of(placed.kinematics, placed.limits, self._kind, is_tube=not self._groove_depth)
+
+    @property
+    def _thickness(self) -> float:
+        return self._solid.thickness if self._keys.given("thickness") else self._own_length
+
+    @cached_property
+    def _own_length(self) -> float:
+        """A length that leaves as much barrel above the track as below it, or that ends just above a face."""
+        lowest, highest = self._shape[0].heights[0], self._shape[-1].heights[1]
+        return round(highest + (_FACED if self._kind == "face" else max(lowest, _FACED)), 3)
+
+    @cached_property
+    def _blank(self) -> Plate:
+        return self._plate(Contour.circle(self._shape[0].outer))
+
+    @cached_property
+    def _body(self) -> Barrel:
+        return Barrel(self._blank, self._shape, is_tube=not self._groove_depth)
+
+    def _route(self) -> Route:
+        return BarrelRoute(keys=self._keys, barrel=self._body)
+
+    # Results, checks and words.
+
+    @property
+    def _flank_width(self) -> float:
+        return engaged_length(self._placed.kinematics)
+
+    @property
+    def _arm_angle(self) -> float | None:
+        mount = barrel_mount(self._placed.kinematics)
+        return None if mount.pivot is None else math.degrees(cmath.phase(mount.rest - mount.pivot) % math.tau)
+
+    @cached_property
+    def _first_results(self) -> BarrelResults:
+        barrel, mount = self._body, barrel_mount(self._placed.kinematics)
+        track = TrackResults(
+            kind=self._kind,
+            depth=barrel.outer - barrel.floor,
+            lowest=barrel.tracks[0].heights[0],
+            highest=barrel.tracks[-1].heights[1],
+        )
+        if self._kind != "face":
+            track = replace(track, width=barrel.rib_width if self._kind == "rib" else 2 * barrel.tracks[0].depth)
+        cam = BarrelCamResults(
+            **values_of(self._cam_results()),
+            outer_diameter=mount.diameter,
+            floor_diameter=2 * mount.floor,
+            start=mount.rest.imag,
+            arm_angle=self._arm_angle,
+        )
+        return BarrelResults(**values_of(self._solid_results()), cam=cam, track=track)
+
+    def _geometry_checks(self, *, is_made: bool) -> Iterator[Check]:
+        yield from super()._geometry_checks(is_made=is_made)
+        yield engagement_check(self._placed.kinematics)
+        if is_made:
+            yield from end_wall_checks(self._shape, self._thickness)
+
+    @property
+    def _tight_text(self) -> str:
+        if self._kind == "rib":
+            return "The rib fits between its rollers with no play, so they may jam."
+        return super()._tight_text
+
+    @property
+    def _type_text(self) -> str:
+        return f"Barrel cam with {'an end face' if self._kind == 'face' else f'a {self._kind}'}"
+
+    def _size_rows(self, units: Units) -> Iterator[Row]:
+        mount, play = barrel_mount(self._placed.kinematics), self._play or 0.0
+        yield (
+            "Follower",
+            follower_text(self._cam.follower, units, spacing=self._roller_spacing, arm_angle=self._arm_angle),
+        )
+        yield "Outer diameter", LENGTH.text(mount.diameter, units)
+        yield "Floor diameter", LENGTH.text(2 * mount.floor, units)
+        start = f"{LENGTH.text(mount.rest.imag, units)} from the lower end at position 0"
+        yield "Rollers' middle" if self._kind == "rib" else "Roller's axis", start
+        yield stroke_row(self._placed.kinematics, units)
+        if self._kind == "groove":
+            yield groove_row(mount.radius, mount.reach_in, play, units)
+        elif self._kind == "rib":
+            yield "Rib", f"{LENGTH.text(mount.reach_in, units)} deep, with a clearance of {LENGTH.text(play, units)}"
+
+    def _description(self, role: str, units: Units) -> Datasheet:
+        names = ("Face",) if self._kind == "face" else ("Lower flank", "Upper flank")
+        sizes = [
+            (
+                name,
+                f"{LENGTH.text(track.heights[0], units)} to {LENGTH.text(track.heights[1], units)} from the lower end",
+            )
+            for name, track in zip(names, self._shape, strict=True)
+        ]
+        if self._kind == "rib":
+            sizes.append(("Least width of the rib", LENGTH.text(self.results.track.width, units)))
+        return super()._description(role, units).adding(sizes=sizes)
+
+    def _view_of(self, columns: CamColumns) -> CamView:
+        return BarrelView(cam=columns, source=self._source)
+
+    def _sketch(self, units: Units) -> Sketch:
+        """The picture is of the unrolled track, on which no contour of the plan belongs."""
+        return super()._sketch(units)._replace(contours=())
+
+    def _sizes(self) -> str:
+        kinematics = self._placed.kinematics
+        diameter = LENGTH.text(barrel_mount(kinematics).diameter, "mm")
+        return f"Ø{diameter} with a {self._kind}, stroke {stroke_row(kinematics, 'mm')[1]}"

@@ -1,0 +1,1 @@
+"""The disc cam. Start at `cam`."""

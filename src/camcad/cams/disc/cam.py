@@ -1,0 +1,414 @@
+"""The disc cam: an open flank, a face groove, or a conjugate pair."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from camcad.arguments import require_positive
+from camcad.bodies.feature import Layer
+from camcad.bodies.plate import Groove, Plate
+from camcad.cams import faults, undercut
+from camcad.cams.annotations import AnyBaseRadius, MechanismArgument
+from camcad.cams.contours import Rotation, cam_contour, sense_of
+from camcad.cams.datasheet import groove_row, later, trimmed_rows
+from camcad.cams.departures import disc_undercuts, drop_results, drop_warning, undercut_warnings
+from camcad.cams.disc.card import card_results
+from camcad.cams.disc.results import ConjugateResults, DiscCamResults, DiscResults
+from camcad.cams.disc.room import DiscRoom
+from camcad.cams.follow import follow
+from camcad.cams.followers import Follower, unsized
+from camcad.cams.judging import curvature_check, pivot_check, pressure_angle_checks
+from camcad.cams.keys.cam import Card, PressureAngles
+from camcad.cams.keys.follower import FollowerKey
+from camcad.cams.keys.linkage import Linkage
+from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.motion import MotionKey, Repeat, SplineConditions
+from camcad.cams.keys.parts import DiscKeys
+from camcad.cams.keys.table import LiftTable
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.cycle import Cycle
+from camcad.cams.motions.motion import Motion, as_angles, cycle_of, derivative_order, motion_of
+from camcad.cams.mounts import Swinging, SwingingPoint
+from camcad.cams.peaks import convex_or_none
+from camcad.cams.placed import CamColumns, PlacedCam
+from camcad.cams.positive import conjugate_contour, conjugate_facing, conjugate_kinematics, groove_of
+from camcad.cams.sizing import Limits, RoomOf, auto_size
+from camcad.cams.sources import Optimised
+from camcad.cams.turning import FollowerTrack, TurningCam, follower_results, rim_round
+from camcad.cams.turning_view import TurningView
+from camcad.checks import Check
+from camcad.deliver.datasheet import Datasheet, Row
+from camcad.deliver.workpiece import Workpiece
+from camcad.designs.arguments import checked
+from camcad.errors import DesignError, JobError
+from camcad.figures import DEGREES
+from camcad.geometry.contour import Contour
+from camcad.geometry.jet import Reals
+from camcad.keys.fields import Extent, Length, Sense, Speed
+from camcad.keys.table import Rules
+from camcad.results import values_of
+from camcad.units import Units
+
+if TYPE_CHECKING:
+    from camcad.cams.measured.copy import CopyTarget
+    from camcad.cams.rigid_loads import RigidLoads
+
+
+class DiscShape(NamedTuple):
+    """A disc's outline and its groove, in the follower's own frame."""
+
+    outline: Contour
+    groove: Groove | None = None
+
+
+class Conjugate(NamedTuple):
+    """The second cam of a pair, with its contour as drawn."""
+
+    kinematics: CamKinematics
+    limits: Limits
+    contour: Contour
+
+
+class Cam(TurningCam[DiscResults, DiscShape]):
+    """The disc cam that gives a follower its motion. Its axis is the origin. Lengths are mm, and angles degrees.
+
+    - `motion`: a `Motion` over one turn, which runs `repeat` times. In its place, `spline` or `table` may be a mapping
+      with the keys of [cam.spline] or [cam.table].
+    - `follower`: any of the five followers.
+    - `base_radius`: of the cam's surface at position 0; or "auto", the smallest that keeps the limits and holds the
+      bore. Leave it out if the follower has an `arm_angle`.
+    - `rotation`: "ccw" or "cw", seen from +z. `rpm`: the cam's speed.
+    - `max_pressure_angle`, `min_curvature_radius`: limits. A cam that breaks one is refused.
+    - `trim`: an undercut cam can be analysed, but has no `contour` unless this asks for what is left of it.
+    - `step_radius`: of the fillet at the foot of a drop.
+    - `groove_depth`: makes a face groove in a plate of `outer_diameter`, wider than the roller by `groove_clearance`.
+    - `conjugate`: adds the cam for a second follower, with the base radius `conjugate_base_radius` if that is given.
+    - `linkage`, `loads`, `card`: mappings with those tables' keys. `mechanism` is the Mechanism that a linkage names.
+    - `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`,
+      `nurbs`, `construction`, `csv`: see Design.
+
+    >>> import camcad
+    >>> motion = camcad.Motion().move(to=18, span=150).dwell(60).move(to=0, span=150)
+    >>> cam = camcad.Cam(motion, camcad.RollerFollower(radius=10), base_radius=30)
+    >>> round(cam.contour.max_radius, 3), round(cam.max_pressure_angle, 1)
+    (48.0, 15.9)
+    >>> loaded = cam.replace(rpm=3000, loads={"mass": 1, "preload": 50, "spring_rate": 5})
+    >>> [check.name for check in loaded.checks if check.status == "fail"]
+    ['Lift-off speed']
+    """
+
+    _title = "Disc cam"
+    _key_table = DiscKeys
+
+    @checked
+    def __init__(
+        self,
+        motion: MotionKey | None = None,
+        follower: FollowerKey | None = None,
+        base_radius: AnyBaseRadius | None = None,
+        *,
+        rotation: Sense = "ccw",
+        trim: bool = False,
+        spline: SplineConditions | None = None,
+        table: LiftTable | None = None,
+        repeat: Repeat = 1,
+        rpm: Speed | None = None,
+        max_pressure_angle: PressureAngles | None = None,
+        min_curvature_radius: Length | None = None,
+        step_radius: Extent | None = None,
+        groove_depth: Length | None = None,
+        groove_clearance: Extent = 0.0,
+        outer_diameter: Length | None = None,
+        conjugate: bool = False,
+        conjugate_base_radius: Length | None = None,
+        linkage: Linkage | None = None,
+        mechanism: MechanismArgument | None = None,
+        loads: Loads | None = None,
+        card: Card | None = None,
+        **keys: Any,
+    ) -> None:
+        self._base_radius, self._trim, self._step_radius, self._card = base_radius, trim, step_radius, card
+        self._groove_depth, self._outer_diameter = groove_depth, outer_diameter
+        self._has_conjugate, self._conjugate_base_radius = conjugate, conjugate_base_radius
+        self._play = groove_clearance if groove_depth else None
+        self._may_trim = not (groove_depth or conjugate)
+        super().__init__(**keys)
+
+    @classmethod
+    def smallest(
+        cls,
+        motion: Motion,
+        follower: Follower,
+        *,
+        max_pressure_angle: float | None = None,
+        min_curvature_radius: float | None = None,
+        rotation: Rotation = "ccw",
+    ) -> Cam:
+        """Return the cam with the smallest base radius that keeps both limits.
+
+        `max_pressure_angle` is in degrees. `min_curvature_radius` is in mm, and holds on the convex parts.
+        `motion`, `follower` and `rotation` are as for `Cam`.
+        """
+        require_positive(max_pressure_angle=max_pressure_angle, min_curvature_radius=min_curvature_radius)
+        limits = Limits((max_pressure_angle and math.radians(max_pressure_angle),) * 2, min_curvature_radius)
+        size = auto_size(CamKinematics(cycle_of(motion), unsized(follower), sense_of(rotation)), limits)
+        kept: dict[str, Any] = {"min_curvature_radius": min_curvature_radius}
+        if max_pressure_angle and max_pressure_angle <= 89.9:
+            kept["max_pressure_angle"] = max_pressure_angle
+        return cls(motion, follower, size.value, rotation=rotation, **kept)
+
+    @property
+    def face_width(self) -> float | None:
+        """The length of face that the contact sweeps; None unless the follower is flat."""
+        return follower_results(self._placed.kinematics).face_width
+
+    @cached_property
+    def undercuts(self) -> tuple[undercut.Undercut, ...]:
+        """The loops of the envelope, in the follower's own frame."""
+        faults.check_follower(self._placed.kinematics, Limits())
+        return undercut.undercuts(self._placed.kinematics)
+
+    def actual_motion(self, angle: ArrayLike, derivative: int = 0) -> Reals:
+        """Return what the follower really does on the cam as cut. It falls short of the motion at an undercut.
+
+        At each cam `angle` in degrees, it gives the position in the motion's unit, or that `derivative` per radian.
+        """
+        kinematics, order = self._placed.kinematics, derivative_order(derivative)
+        contour = undercut.trimmed_contour(kinematics) if self.undercuts else self._flank
+        angles = np.radians(as_angles(angle))
+        followed = follow(contour, kinematics.mount, kinematics.sense, angles.ravel(), order)
+        return followed.position[order].reshape(angles.shape)
+
+    # Arguments and motion.
+
+    def _check_arguments(self, rules: Rules, top: Rules) -> None:
+        super()._check_arguments(rules, top)
+        cam = self._cam
+        if self._groove_depth:
+            rules.need("outer_diameter", why="for the plate that holds the groove")
+            if cam.follower_type != "roller" or self._trim or self._has_conjugate:
+                rules.fail("can have a groove only for a roller, and without trim or conjugate.", key="groove_depth")
+        else:
+            rules.refuse("groove_clearance", "outer_diameter", why="without groove_depth")
+        if not self._has_conjugate:
+            rules.refuse("conjugate_base_radius", why="without conjugate = true")
+        elif self._trim:
+            rules.fail("cannot trim a conjugate pair: its followers would rattle. Remove trim.", key="trim")
+        if self._has_conjugate and cam.loads and cam.loads.lash:
+            rules.fail("does not take loads.lash with a groove or a conjugate. Remove it.", key="loads.lash")
+        if cam.is_pivoted:
+            rules.refuse("card", why="with a pivoted follower, whose positions are no lift")
+        elif cam.linkage and not cam.linkage.ratio:
+            rules.refuse("card", why="with a linkage that has no single ratio")
+        if not cam.has_drop:
+            rules.refuse("step_radius", why="without a drop")
+        elif self._trim or not self._may_trim or (cam.loads and cam.loads.stiffness):
+            words = "cannot have a drop with a groove, a conjugate, trim or loads.stiffness. Remove that."
+            rules.fail(words, key="motion")
+        if cam.table and cam.table.probe and self._base_radius in (None, "auto"):
+            rules.fail("needs base_radius as a number: the probe measured a cam of one size.", key="base_radius")
+        if cam.spline and (cam.spline.is_shaped or cam.spline.diameter) and (cam.is_pivoted or cam.linkage):
+            rules.fail(
+                "has a spline whose diameter, perimeter and curvature need a sliding follower. "
+                f"Remove them, or the {'linkage' if cam.linkage else 'pivot'}.",
+                key="spline",
+            )
+
+    def _optimised(self, usual: Optimised) -> Optimised:
+        cam, base_radius = self._cam, None if isinstance(self._base_radius, str) else self._base_radius
+        is_support = cam.follower_type == "flat" and not (cam.is_pivoted or cam.linkage)
+        return replace(
+            usual,
+            base_radius=base_radius,
+            is_support=is_support,
+            keeps_limits=is_support and base_radius is not None and not self._trim,
+            min_curvature_radius=cam.min_curvature_radius,
+        )
+
+    def _copy_target(self, usual: CopyTarget) -> CopyTarget:
+        is_as_measured = self._base_radius != "auto" and not self._trim
+        refusal = 'Remove base_radius = "auto", groove_depth, conjugate and trim.'
+        return usual._replace(
+            base_radius=self._base_radius,
+            was_traced=is_as_measured,
+            contour_refusal="" if is_as_measured and self._may_trim else refusal,
+        )
+
+    # Size and shape.
+
+    def _limits(self) -> Limits:
+        return replace(super()._limits(), step_radius=self._step_radius)
+
+    def _companions(self, kinematics: CamKinematics) -> list[CamKinematics]:
+        return [conjugate_kinematics(kinematics)] if self._has_conjugate and not self._conjugate_base_radius else []
+
+    def _room_of(self, cycle: Cycle, limits: Limits) -> RoomOf | None:
+        return DiscRoom.of(self._solid, self._bore, cycle, limits, self._turn, self._companions)
+
+    def _shape_of(self, placed: PlacedCam) -> DiscShape:
+        if self._groove_depth and self._outer_diameter:
+            groove = groove_of(placed.kinematics, placed.limits, self._groove_depth)
+            return DiscShape(rim_round(groove.outer, "the groove", self._outer_diameter), groove)
+        if placed.stated.disc:
+            return DiscShape(placed.stated.disc.contour)
+        return DiscShape(cam_contour(placed.kinematics, trim=self._trim, limits=placed.limits))
+
+    @property
+    def _flank(self) -> Contour:
+        return self._shape.groove.inner if self._shape.groove else self._shape.outline
+
+    @cached_property
+    def _conjugate(self) -> Conjugate | None:
+        if not self._has_conjugate:
+            return None
+        _ = self._shape  # the first cam's faults come first
+        kinematics = conjugate_kinematics(self._placed.kinematics, self._conjugate_base_radius)
+        limits = replace(self._placed.limits, size_key="conjugate_base_radius")
+        contour = conjugate_contour(kinematics, limits)
+        faults.check_limits(kinematics, limits, "the conjugate cam")
+        return Conjugate(kinematics, limits, self._as_drawn(contour))
+
+    @cached_property
+    def _blank(self) -> Plate:
+        outline, groove = self._shape
+        if groove:  # its round rim needs no turning
+            return self._plate(outline, groove=replace(groove, inner=self.contour, outer=self._as_drawn(groove.outer)))
+        return self._plate(self.contour)
+
+    @cached_property
+    def _conjugate_part(self) -> Workpiece | None:
+        if not self._conjugate:
+            return None
+        part = self._partner("conjugate", self._conjugate.contour)
+        results = ConjugateResults(**values_of(part.results), cam=follower_results(self._conjugate.kinematics))
+        return replace(part, results=results)
+
+    def _second_parts(self) -> Iterable[Workpiece]:
+        return filter(None, [self._conjugate_part])
+
+    def _track(self, role: str) -> FollowerTrack | None:
+        heading = self._placed.heading
+        if not role:
+            layer = Layer.GROOVE if self._groove_depth else Layer.OUTLINE
+            return FollowerTrack(self._placed.kinematics, heading, self._blank, layer, self.contour)
+        if role == "conjugate" and self._conjugate and self._conjugate_part:
+            (kinematics, _, contour), plate = self._conjugate, self._conjugate_part.body
+            assert isinstance(plate, Plate)
+            return FollowerTrack(kinematics, conjugate_facing(kinematics, heading), plate, Layer.OUTLINE, contour)
+        return None
+
+    @property
+    def _pivot(self) -> complex | None:
+        """The pivot of its followers in their own frame, if they swing."""
+        mount = self._placed.kinematics.mount
+        return mount.pivot if isinstance(mount, Swinging) else None
+
+    def _at_phase(self, phase: float) -> Cam:
+        """Return this cam, turned on its bore so that its motion comes `phase` degrees later."""
+        turned = copy(self)
+        for name in vars(self):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(turned, name)
+        turned._phase = phase
+        if self._base_radius == "auto" and phase:  # a keyway or a hole may now lie under another part of the flank
+            turned._placed = turned._place(self._placed.stated)
+        return turned
+
+    # Results, checks and words.
+
+    @property
+    def _flank_width(self) -> float:
+        return self._groove_depth or self._thickness
+
+    def _loads(self, usual: RigidLoads) -> RigidLoads:
+        return replace(usual, conjugate=self._conjugate.kinematics if self._conjugate else None, is_trimmed=self._trim)
+
+    @cached_property
+    def _first_results(self) -> DiscResults:
+        kinematics, solid = self._placed.kinematics, self._solid_results()
+        cam = DiscCamResults(
+            **values_of(self._turning_results()),
+            card=card_results(self._card, kinematics.cycle, self._cam.linkage, self._cam.loads) if self._card else None,
+            undercuts=disc_undercuts(kinematics, self._turn) if self._trim else None,
+            drops=drop_results(kinematics, self._flank) or None,
+        )
+        return DiscResults(**values_of(solid), cam=cam)
+
+    def _work_out(self) -> DiscResults:
+        results, second = super()._work_out(), self._conjugate_part.results if self._conjugate_part else None
+        return replace(results, conjugate=second) if isinstance(second, ConjugateResults) else results
+
+    def _geometry_checks(self, *, is_made: bool) -> Iterator[Check]:
+        yield from super()._geometry_checks(is_made=is_made)
+        if not is_made:
+            return
+        if self._pivot is not None:
+            yield pivot_check(self._pivot, self._flank)
+        if self._conjugate:
+            kinematics, limits, contour = self._conjugate
+            yield from pressure_angle_checks(kinematics, limits, self._cam.rpm, "conjugate")
+            yield curvature_check(convex_or_none(limits.least_radius(kinematics, 3)), limits, contour, "conjugate")
+            if self._pivot is not None:
+                yield pivot_check(self._pivot, contour, "conjugate")
+
+    def _warnings(self) -> Iterator[str]:
+        yield from super()._warnings()
+        yield from undercut_warnings(self.results.cam.undercuts)
+        if drops := self.results.cam.drops:
+            yield drop_warning(self._placed.kinematics, drops)
+
+    def _size_rows(self, units: Units) -> Iterator[Row]:
+        yield from super()._size_rows(units)
+        if self._groove_depth:
+            yield groove_row(self._cam.roller_radius, self._groove_depth, self._play or 0.0, units)
+
+    def _description(self, role: str, units: Units) -> Datasheet:
+        if role and self._conjugate:
+            rows = list(self._rows_of(self._conjugate.kinematics, units, ": the second of the rigid pair"))
+            return self._with_track(self._stated_sheet("Conjugate cam", rows, units), role, units)
+        rows = list(trimmed_rows(self.results.cam.undercuts, units))
+        for drop in (self.results.cam.drops or ())[:3]:
+            falls, lands = (DEGREES.text(later(angle, self._phase), units) for angle in (drop.at, drop.lands_at))
+            rows.append(("Drop", f"At {falls}. The follower is on the tables again from {lands}"))
+        return super()._description(role, units).adding(rows=rows)
+
+    def _view_of(self, columns: CamColumns) -> TurningView:
+        conjugate = stepped = None
+        with suppress(DesignError):  # a cam that is refused shows what it has
+            conjugate = self._conjugate.kinematics if self._conjugate else None
+            stepped = self._flank if self._cam.has_drop else None
+        return TurningView(cam=columns, source=self._source, conjugate=conjugate, stepped=stepped)
+
+    def _sketch_makers(self) -> Iterable[Callable[[], Contour | None]]:
+        yield lambda: self._as_drawn(self._shape.outline)
+        yield lambda: self._conjugate.contour if self._conjugate else None
+        yield from super()._sketch_makers()
+
+
+class PivotedRoller(NamedTuple):
+    """A disc cam's pivoted roller, as the hodograph method takes it. The limit is the tighter one, in degrees."""
+
+    motion: Motion
+    mount: SwingingPoint
+    rotation: Rotation
+    max_pressure_angle: float | None
+
+
+def pivoted_roller_of(design: object) -> PivotedRoller:
+    """Return the follower of a design that is a disc cam with a pivoted roller. The cam itself need not be sound."""
+    if not (isinstance(design, Cam) and isinstance(design._placed.kinematics.mount, SwingingPoint)):
+        raise JobError(
+            "the hodograph method is for a disc cam with a pivoted roller. Use it on one, with a pivot and an arm."
+        )
+    angles, cycle = design._cam.max_pressure_angle, design._placed.kinematics.cycle
+    limit = min(filter(None, (angles.rise, angles.back)), default=None) if angles else None
+    return PivotedRoller(motion_of(cycle.segments), design._placed.kinematics.mount, design._cam.rotation, limit)

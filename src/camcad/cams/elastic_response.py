@@ -1,0 +1,136 @@
+"""The response of an elastic follower: its results, checks, columns and plots."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from camcad.cams.columns import Column
+from camcad.cams.dynamics.elastic import DEGREES, Elastic, Oscillator, Running
+from camcad.cams.output import speed_band
+from camcad.cams.results import ElasticResults, JumpResults
+from camcad.cams.rigid_loads import RigidLoads, carried
+from camcad.checks import Check, lower_check, upper_check
+from camcad.errors import DesignError
+from camcad.export.report import Plot
+from camcad.figures import FORCE, RPM
+from camcad.geometry.jet import Reals
+from camcad.geometry.search import maximum
+from camcad.units import Units
+
+_SPEEDS = 401
+_SLACK = 1.001  # on the bound of vibration, as the synthesis of a spline holds it
+
+
+@dataclass(frozen=True, eq=False)
+class ElasticResponse:
+    """`max_vibration` is the bound that a spline was made for, if any. Arrays hold a value for each of DEGREES."""
+
+    rigid: RigidLoads
+    oscillator: Oscillator
+    max_vibration: float | None
+
+    @cached_property
+    def _elastic(self) -> Elastic:
+        return Elastic(self.rigid.train, self.oscillator)
+
+    @cached_property
+    def _running(self) -> Running:
+        return self._elastic.running(self.rigid.rpm)
+
+    @cached_property
+    def _error(self) -> Reals:
+        """The tool's true position, less the one that is demanded."""
+        train = self.rigid.train
+        demanded = train.cycle.sample(train.travel, DEGREES)
+        error: Reals = (self._running.travel - (demanded.clip(0) if train.lash else demanded)) / train.tool_scale
+        return error
+
+    @cached_property
+    def _forces(self) -> list[Reals]:
+        """The force on each flank."""
+        effort = np.nan_to_num(self._running.effort)
+        return [effort / self.rigid.train.cycle.sample(flank.lever, DEGREES) for flank in self.rigid.flanks]
+
+    @property
+    def peak_forces(self) -> list[float]:
+        return [float(force.max()) for force in self._forces]
+
+    @property
+    def _speeds(self) -> Reals:
+        low, high = speed_band(self.rigid.loads, self.rigid.rpm)
+        return np.linspace(low, high, _SPEEDS)
+
+    @cached_property
+    def results(self) -> ElasticResults:
+        train, elastic, jump = self.rigid.train, self._elastic, None
+        if len(self.rigid.flanks) == 1:
+            jump = JumpResults(jump_rpm=elastic.jump_rpm(train.lift_off_rpm or train.rpm))
+        results = ElasticResults(
+            _scale=self.rigid.output.scale,
+            natural_frequency=self.oscillator.natural / math.tau,
+            position_error=float(np.abs(self._error).max()),
+            max_force=max(self.peak_forces),
+            jump=jump,
+        )
+        if not elastic.has_residual:
+            return results
+        size, worst = abs(train.tool_scale), maximum(elastic.residual, self._speeds, rounds=1)
+        if self.max_vibration and worst.value / size > self.max_vibration * _SLACK:
+            reached = self.rigid.output.scale.dimension().in_message(worst.value / size, 3)
+            raise DesignError(
+                f"cam.spline: the vibration reaches {reached} at {worst.at:.4g} rpm, above max_vibration. "
+                "Use a narrower band of cam.loads.speeds."
+            )
+        return replace(
+            results,
+            residual_vibration=float(elastic.residual(np.array([train.rpm]))[0]) / size,
+            speeds=tuple(speed_band(self.rigid.loads, self.rigid.rpm)),
+            max_residual_vibration=worst.value / size,
+            max_residual_vibration_at=worst.at,
+        )
+
+    def checks(self) -> Iterator[Check]:
+        results = self.results
+        if results.jump:
+            yield self._jump_check(results.jump.jump_rpm)
+        if results.max_residual_vibration is not None:
+            limit = self.max_vibration and self.max_vibration * _SLACK
+            dimension = self.rigid.output.scale.dimension()
+            yield upper_check("Residual vibration", results.max_residual_vibration, limit, dimension)
+
+    def _jump_check(self, first: float | None) -> Check:
+        rpm, remedy = self.rigid.rpm, "Use more preload, a stiffer train, or a smoother law."
+        if (self._running.effort < -1e-6).any():
+            # The search steps over the speeds, and may have missed a narrow resonance at this very one.
+            first = min(first or 0, rpm * (1 - 1e-4))
+            advice = (
+                f"The elastic follower jumps at {rpm:g} rpm, and first at {first:.4g}. "
+                f"Its true motion is then not as plotted. {remedy}"
+            )
+        else:
+            advice = (
+                f"The elastic follower leaves the cam at {first or 0:.4g} rpm, on the way up to its speed. {remedy}"
+            )
+        return lower_check("Jump speed, elastic", first, rpm, RPM, source="its speed", advice=advice)
+
+    def columns(self, angles: Reals, units: Units) -> Iterator[Column]:
+        def at_angles(values: Reals) -> Reals:
+            return np.interp(angles, DEGREES, values, period=360)
+
+        scale, position = self.rigid.output.scale, self._running.travel / self.rigid.train.tool_scale
+        yield Column("true position", scale.quantity(at_angles(position), units))
+        yield Column("true position less that asked", scale.quantity(at_angles(self._error), units))
+        yield Column("true contact force", FORCE.of(at_angles(carried(self._forces)), units), self.rigid.force_limits)
+
+    def plots(self, units: Units) -> Iterator[Plot]:
+        """Plot the residual vibration over the band of speeds."""
+        if not self._elastic.has_residual:
+            return
+        scale, speeds = self.rigid.output.scale, self._speeds
+        vibration = scale.quantity(self._elastic.residual(speeds) / abs(self.rigid.train.tool_scale), units)
+        limits = (scale.quantity(self.max_vibration, units).value,) if self.max_vibration else ()
+        ends = (f"{speeds[0]:g} rpm", f"{speeds[-1]:g} rpm")
+        yield Plot(f"Residual vibration ({vibration.unit})", vibration.value, ends, limits)

@@ -1,0 +1,128 @@
+"""The electronic cam: a motion and its tables, with no part."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import numpy as np
+
+from camcad.cams.columns import Column, ColumnTable, rate_columns, steps_asked
+from camcad.cams.datasheet import segment_table
+from camcad.cams.faults import motion_warnings
+from camcad.cams.keys.cam import CsvKeys
+from camcad.cams.keys.motion import MotionKey, Repeat
+from camcad.cams.keys.parts import ElectronicKeys
+from camcad.cams.motions.axis import TURN, MotionScale
+from camcad.cams.motions.cycle import Cycle
+from camcad.cams.motions.motion import cycle_of, has_moves, moves_of
+from camcad.cams.motions.overshoots import program_overshoots
+from camcad.cams.motions.program import Program
+from camcad.cams.peaks import motion_results, segment_results
+from camcad.cams.results import MotionResults, Position, SegmentResults
+from camcad.deliver.datasheet import Datasheet
+from camcad.deliver.moving import MovingView
+from camcad.designs.arguments import checked
+from camcad.designs.design import Design
+from camcad.errors import key_error
+from camcad.export.report import Plot
+from camcad.geometry.jet import Reals
+from camcad.keys.fields import Speed
+from camcad.results import Layout, Result, values_of
+from camcad.units import Units
+
+
+class EcamResults(MotionResults):
+    """`advance` is how far the motion gets in each turn."""
+
+    _leading = ("advance",)
+    advance: Position
+    segments: Annotated[tuple[SegmentResults, ...] | None, Layout.ROWS] = None
+
+
+class ElectronicResults(Result):
+    ecam: EcamResults
+
+
+@dataclass(frozen=True, eq=False)
+class _Curves(MovingView):
+    cycle: Cycle
+    scale: MotionScale
+    advance: float
+
+    def columns(self, angles: Reals, units: Units) -> Iterator[Column]:
+        """The position goes on from turn to turn, so that the last row holds the advance."""
+        position, *rates = rate_columns(self.cycle, self.scale, angles, units)
+        gone = self.scale.quantity(self.advance * (angles // 360), units).value
+        yield position._replace(values=replace(position.values, value=position.values.value + gone))
+        yield from rates
+
+    def panels(self, units: Units) -> Mapping[str, Sequence[Plot]]:
+        return {"Motion": [column.plot() for column in self.columns(np.arange(361.0), units)]}
+
+
+class ElectronicCam(Design[ElectronicResults]):
+    """A `motion` for a servo drive. It need not close, and then advances with each turn of the master.
+
+    The moves run `repeat` times in a turn. `rpm` adds the peaks per second. If it is `angular`, its positions are
+    degrees and not mm. For `csv` and `tolerance` see Design. `thickness` and `construction` have no effect.
+
+    >>> import camcad
+    >>> index = camcad.ElectronicCam(camcad.Motion().move(to=90, span=120).dwell("rest"), angular=True)
+    >>> index.results.ecam.advance
+    90.0
+    """
+
+    _key_table = ElectronicKeys
+
+    @checked
+    def __init__(
+        self, motion: MotionKey, *, repeat: Repeat = 1, rpm: Speed | None = None, angular: bool = False, **keys: Any
+    ) -> None:
+        super().__init__(**keys)
+        self._rpm, self._scale, self._csv = rpm, MotionScale(angular), self._keys.as_kind(CsvKeys).csv
+        self._steps, self._program = steps_asked(self._csv, TURN), None
+        if has_moves(motion):
+            self._program = Program(moves=moves_of(motion), repeat=repeat, rpm=rpm, must_close=False, key="ecam.motion")
+        elif repeat > 1:
+            raise key_error("repeat", "only a motion that is made of moves can be repeated. Remove it.")
+        self._cycle = self._program.cycle if self._program else cycle_of(motion)
+        self._advance = self._program.advance if self._program else 0.0
+
+    def _work_out(self) -> ElectronicResults:
+        segments = segment_results(self._program, self._cycle, self._scale) if self._program else None
+        peaks = motion_results(self._cycle, self._scale, self._rpm)
+        return ElectronicResults(ecam=EcamResults(**values_of(peaks), advance=self._advance, segments=segments))
+
+    def _warnings(self) -> Iterator[str]:
+        yield from motion_warnings(self._cycle, self._scale)
+        if self._program:
+            yield from program_overshoots(self._program, self._scale)
+        for drop in self._cycle.drops[:1]:
+            yield f"The position jumps at {drop.segment.drop}, which no drive can follow."
+
+    def _datasheet(self, role: str, units: Units) -> Datasheet:
+        ecam, position = self.results.ecam, self._scale.dimension()
+        rows = [
+            ("Type", "Electronic cam"),
+            ("Stroke", position.text(ecam.stroke, units)),
+            ("Advance", position.text(ecam.advance, units)),
+        ]
+        return Datasheet(rows, segment_table(self._program, self._cycle, self._scale, units) if self._program else ())
+
+    @property
+    def _view(self) -> _Curves:
+        return _Curves(self._cycle, self._scale, self._advance)
+
+    def _table(self, units: Units) -> ColumnTable:
+        has_polynomials = not (self._csv and self._csv.polynomials is False)
+        return ColumnTable(
+            source=self._view,
+            scale=self._scale,
+            units=units,
+            asked_steps=self._steps,
+            cycle=self._cycle if has_polynomials else None,
+            tolerance=self._tolerance,
+        )
+
+    def _sizes(self) -> str:
+        return f"advance {self._scale.dimension().text(self._advance, 'mm')}"

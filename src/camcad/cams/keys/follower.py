@@ -1,0 +1,61 @@
+"""The keys of a follower, which describe one of the five follower classes."""
+
+from typing import Annotated, Literal
+
+from camcad.cams import followers
+from camcad.cams.followers import Follower
+from camcad.figures import LENGTH
+from camcad.keys.fields import LARGEST, XY, Angle, Choice, Length, NumberField, Offset
+from camcad.keys.table import ObjectOr, Rules, Table, key
+
+
+class FollowerTable(Table):
+    """Without `pivot` the follower slides: on a disc along x, on a linear cam along y, and on a barrel along z."""
+
+    type: Annotated[
+        Literal["flat", "roller", "knife"],
+        Choice(aliases={"knife edge": "knife", "flat face": "flat", "flat faced": "flat"}),
+    ] = key("What touches the cam.", ...)
+    radius: Length | None = key("Roller radius.")
+    offset: Annotated[float | Literal["auto"], NumberField(LENGTH, -LARGEST, LARGEST, words=("auto",))] = key(
+        'A sliding roller or knife edge runs on the line y = offset. "auto" finds the best.', 0.0
+    )
+    angle: Angle = key("Turns the whole arrangement, but not the bore or the holes. At 90 it stands on top.", 0.0)
+    pivot: XY | None = key("[x, y] of a pivoted follower; on a barrel, [y, z]. Its positions are degrees.")
+    arm: Length | None = key("Distance from the pivot to the roller's centre.")
+    arm_angle: Angle | None = key("Direction of the arm or the face at position 0, in place of base_radius or start.")
+    face_offset: Offset = key(
+        "How much nearer the cam's axis a pivoted face lies than the parallel through the pivot.", 0.0
+    )
+
+    def check(self, rules: Rules) -> None:
+        if self.type == "roller":
+            rules.need("radius", why="for a roller")
+        else:
+            rules.refuse("radius", why=f"for a {self.type} follower")
+        if self.type == "flat" and self.offset == "auto":
+            rules.refuse("offset", why="as auto for a flat follower, whose stem does not change the cam")
+        if self.pivot is None:
+            rules.refuse("arm", "arm_angle", "face_offset", why="without a pivot")
+        elif self.offset:
+            rules.refuse("offset", why="with a pivot")
+        elif self.type == "flat":
+            rules.refuse("arm", why="for a flat follower")
+        else:
+            rules.need("arm", why="with a pivot")
+            rules.refuse("face_offset", why=f"for a {self.type} follower")
+
+    def follower(self) -> Follower:
+        if self.pivot is not None:
+            placing = self.given("pivot", "arm_angle", "angle")
+            if self.type == "flat":
+                return followers.PivotedFlatFollower(face_offset=self.face_offset, **placing)
+            return followers.PivotedRollerFollower(arm=self.arm or 0.0, radius=self.radius or 0.0, **placing)
+        sliding = {"flat": followers.FlatFollower, "roller": followers.RollerFollower, "knife": followers.KnifeFollower}
+        follower: Follower = sliding[self.type](**self.given("radius", "offset", "angle"))
+        return follower
+
+
+FollowerKey = Annotated[
+    Follower, ObjectOr(Follower, FollowerTable, "a follower, such as RollerFollower(radius=10)", FollowerTable.follower)
+]

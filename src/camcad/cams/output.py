@@ -1,0 +1,158 @@
+"""From the motion that is stated to the follower's own: through the polydyne correction, and then the linkage."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from camcad.cams.dynamics.elastic import Oscillator, for_polydyne
+from camcad.cams.followers import Follower, Pivoted
+from camcad.cams.keys.linkage import Linkage
+from camcad.cams.keys.loads import Loads
+from camcad.cams.motions.axis import MotionScale
+from camcad.cams.motions.cycle import Cycle, Gearing, SmoothSegment, rate
+from camcad.cams.mounts import DEGREE
+from camcad.errors import DesignError, error_context
+from camcad.geometry.jet import Flags, Reals
+from camcad.geometry.search import intervals
+from camcad.units import length_text
+
+if TYPE_CHECKING:
+    from camcad.mechanisms.model import Mechanism
+    from camcad.mechanisms.transfer import Transfer
+
+
+@dataclass(frozen=True, eq=False)
+class OutputMember:
+    """The tool that does the work. Without a linkage it is the follower itself.
+
+    `demanded` is its stated motion. `lead` gives where a rigid train must put it for that, and `gearing` leads from
+    there to the follower.
+    """
+
+    demanded: Cycle
+    lead: Callable[[SmoothSegment], SmoothSegment]
+    gearing: Gearing
+    scale: MotionScale
+    has_transmission: bool = False  # so the follower does not move as demanded
+    transfer: Transfer | None = None
+
+    @property
+    def sign(self) -> float:
+        """The sign of the follower's travel as the tool's grows."""
+        return self.transfer.sign if self.transfer else 1.0
+
+    @property
+    def outward(self) -> float:
+        """The sign of the follower's positions that should lead away from the axis."""
+        if not self.transfer:
+            return 1.0
+        return self.sign if sum(self.demanded.travel) >= 0 else -self.sign
+
+    @property
+    def follower_cycle(self) -> Cycle:
+        if not self.has_transmission:
+            return self.demanded
+        return self.demanded.mapped(lambda segment: self.lead(segment).through(self.gearing))
+
+
+@dataclass(frozen=True)
+class TrainUnits:
+    """The sizes of the metric units of a member's loads, in the newtons, millimetres, tonnes and radians of a Train."""
+
+    effort: float
+    mass: float
+    position: float
+
+    @classmethod
+    def of(cls, is_angular: bool) -> TrainUnits:
+        return cls(1000.0, 1000.0, DEGREE) if is_angular else cls(1.0, 1e-3, 1.0)
+
+
+def output_is_angular(follower: Follower, linkage: Linkage | None) -> bool:
+    """Tell whether the stated positions are degrees."""
+    if linkage and not linkage.ratio:
+        return bool(linkage.output_lever)
+    return isinstance(follower, Pivoted)
+
+
+def oscillator_of(loads: Loads | None, is_angular: bool) -> Oscillator | None:
+    """Return the tool on its elastic train, or None if the train is rigid."""
+    if not (loads and loads.stiffness):
+        return None
+    unit = TrainUnits.of(is_angular)
+    spring_rate = loads.spring_rate if loads.spring_on == "tool" else 0.0
+    stiffness, spring = (each * unit.effort / unit.position for each in (loads.stiffness, spring_rate))
+    return Oscillator(loads.moving * unit.mass, stiffness, spring, loads.damping)
+
+
+def speed_band(loads: Loads, rpm: float) -> list[float]:
+    """Return the lowest and the highest speed at which vibration is judged."""
+    return sorted(loads.speeds or (rpm / 2, 1.5 * rpm))
+
+
+def output_member(
+    demanded: Cycle,
+    follower: Follower,
+    *,
+    linkage: Linkage | None,
+    mechanism: Mechanism | None,
+    loads: Loads | None,
+    rpm: float | None,
+) -> OutputMember:
+    scale = MotionScale(output_is_angular(follower, linkage), demanded.axis)
+    lead: Callable[[SmoothSegment], SmoothSegment] = _unchanged
+    oscillator = oscillator_of(loads, scale.is_angular) if loads and loads.polydyne else None
+    if oscillator:
+        demanded, lead = for_polydyne(demanded, scale), partial(oscillator.polydyne, rpm or 0.0)
+    if not linkage:
+        return OutputMember(demanded, lead, 1.0, scale, has_transmission=oscillator is not None)
+    if linkage.ratio:
+        return OutputMember(demanded, lead, 1 / linkage.ratio, scale, has_transmission=True)
+    with error_context("cam.linkage"):
+        led = demanded.mapped(lead)
+        transfer = _transfer(linkage, mechanism, led, is_pivoted=isinstance(follower, Pivoted))
+        _require_reach(transfer, led, scale)
+    return OutputMember(demanded, lead, transfer, scale, has_transmission=True, transfer=transfer)
+
+
+def _unchanged(segment: SmoothSegment) -> SmoothSegment:
+    return segment
+
+
+def _transfer(linkage: Linkage, mechanism: Mechanism | None, cycle: Cycle, *, is_pivoted: bool) -> Transfer:
+    from camcad.mechanisms.transfer import Coordinate, Transfer, lever_and_slide
+
+    if mechanism is None:
+        sizes = linkage.given("lever", "lever_angle", "rod", "slide_at", "slide_angle")
+        mechanism = lever_and_slide(**sizes, is_ahead=linkage.assembly == "ahead")
+    return Transfer(
+        mechanism,
+        Coordinate(mechanism, linkage.input or mechanism.driver, "input", slides=not is_pivoted),
+        Coordinate(mechanism, linkage.output or "slide", "the output", slides=not linkage.output_lever),
+        min(cycle.travel[0], 0),
+        max(cycle.travel[1], 0),
+    )
+
+
+def _require_reach(transfer: Transfer, cycle: Cycle, scale: MotionScale) -> None:
+    """Refuse a motion that takes the linkage to a dead point."""
+    low, high = transfer.reach
+
+    def is_beyond(segment: SmoothSegment, angle: Reals) -> Flags:
+        return np.asarray(np.abs(rate(0)(segment, angle) - (low + high) / 2) >= (high - low) / 2)
+
+    for segment in cycle.segments:
+        extremes = [find(rate(0)).at for find in (Cycle((segment,)).least, Cycle((segment,)).greatest)]
+        for at, _ in intervals(partial(is_beyond, segment), np.union1d(segment.grid(), extremes)):
+            limit = high if rate(0)(segment, np.array([at]))[0] > (low + high) / 2 else low
+            raise DesignError(
+                f"at {cycle.axis.place_text(at)} ({segment.place}) it comes to a dead point, or to the end of a shape, "
+                f"with the tool at {f'{limit:.4g}°' if scale.is_angular else length_text(limit)}. "
+                "Use less travel, a longer lever, or another starting angle.",
+                angle=at,
+            )

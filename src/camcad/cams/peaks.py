@@ -1,0 +1,83 @@
+"""Measuring a motion and its cam: the peaks of the whole, and those of each move."""
+
+import math
+
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.axis import MotionScale
+from camcad.cams.motions.cycle import Cycle
+from camcad.cams.motions.program import Program
+from camcad.cams.mounts import FLAT
+from camcad.cams.results import CamSegmentResults, MotionResults, PeaksAtSpeed, SegmentResults
+from camcad.results import values_of
+
+
+def _peaks(cycle: Cycle, scale: MotionScale, *, is_closed: bool) -> list[float | None]:
+    """Return the peaks of velocity, acceleration and jerk."""
+    if not cycle.segments:
+        return [None, None, None]
+    return [scale.rate(cycle.peak(order, is_closed=is_closed), order) for order in (1, 2, 3)]
+
+
+def motion_results(cycle: Cycle, scale: MotionScale, rpm: float | None) -> MotionResults:
+    peaks, at_speed = _peaks(cycle, scale, is_closed=True), None
+    if rpm:
+        speed = rpm * math.tau / 60
+        velocity, acceleration, jerk = (peak and peak * speed**order for order, peak in enumerate(peaks, 1))
+        at_speed = PeaksAtSpeed(
+            _scale=scale, rpm=rpm, max_velocity=velocity, max_acceleration=acceleration, max_jerk=jerk
+        )
+    velocity, acceleration, jerk = peaks
+    return MotionResults(
+        _scale=scale,
+        stroke=cycle.travel[1] - cycle.travel[0],
+        max_velocity=velocity,
+        max_acceleration=acceleration,
+        max_jerk=jerk,
+        at_speed=at_speed,
+    )
+
+
+def segment_results(program: Program, cycle: Cycle, scale: MotionScale) -> tuple[SegmentResults, ...]:
+    """Measure each move of a program's first lap, on the `cycle` that it demands."""
+    found, start, position = [], 0.0, 0.0
+    for move, part in zip(program.moves, program.first_lap(cycle), strict=True):
+        end = math.degrees(part.segments[-1].end) if part.segments else start
+        position = position if move.to is None else move.to
+        velocity, acceleration, jerk = _peaks(part, scale, is_closed=False)
+        found.append(
+            SegmentResults(
+                _scale=scale,
+                law=move.law,
+                start=scale.axis.place(start),
+                span=scale.axis.place(end - start),
+                to=position,
+                max_velocity=velocity,
+                max_acceleration=acceleration,
+                max_jerk=jerk,
+            )
+        )
+        start = end
+    return tuple(found)
+
+
+def with_cam_figures(
+    segments: tuple[SegmentResults, ...], program: Program, kinematics: CamKinematics
+) -> tuple[CamSegmentResults, ...]:
+    """Add to each move the pressure angle and the curvature of the flank that makes it."""
+    found = []
+    for segment, part in zip(segments, program.first_lap(kinematics.cycle), strict=True):
+        angle = radius = None
+        if part.segments:
+            angle = math.degrees(part.greatest(kinematics.abs_pressure_angle, rounds=3).value)
+            radius = convex_or_none(part.least(kinematics.convex_radius, rounds=3).value)
+        found.append(CamSegmentResults(**values_of(segment), max_pressure_angle=angle, min_convex_radius=radius))
+    return tuple(found)
+
+
+def convex_or_none(radius: float) -> float | None:
+    """Return a least convex radius, or None if the flank is nowhere convex."""
+    return radius if radius < FLAT else None
+
+
+def max_pressure_angle(kinematics: CamKinematics) -> float:
+    return math.degrees(kinematics.cycle.greatest(kinematics.abs_pressure_angle).value)

@@ -1,0 +1,99 @@
+"""A cam with its follower in place and its size found. It can be analysed and drawn, but may yet be refused."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from camcad.cams.columns import Column, rate_columns
+from camcad.cams.judging import customary_pressure_angle
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.mounts import FollowerGeometry
+from camcad.cams.output import OutputMember
+from camcad.cams.peaks import convex_or_none
+from camcad.cams.sizing import Limits, Size
+from camcad.cams.sources import StatedMotion
+from camcad.figures import LENGTH, Quantity
+from camcad.geometry.jet import Reals
+from camcad.units import Units
+
+if TYPE_CHECKING:
+    from camcad.cams.elastic_response import ElasticResponse
+    from camcad.cams.rigid_loads import RigidLoads
+
+
+class Placing(NamedTuple):
+    """Where the follower stands, and what was found for keys that are "auto"."""
+
+    geometry: FollowerGeometry
+    size: Size | None = None
+    offset: float | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlacedCam:
+    """The kinematics have the follower in its own frame, and `heading` turns that into the drawing."""
+
+    stated: StatedMotion
+    output: OutputMember
+    placing: Placing
+    kinematics: CamKinematics
+    limits: Limits
+    rpm: float | None
+    heading: complex
+
+    @cached_property
+    def min_convex_radius(self) -> float | None:
+        """The least radius of its flanks. That of a measured disc is its own, even if the follower bridges a hollow."""
+        if self.stated.disc and not self.limits.groove:
+            return self.stated.disc.contour.min_convex_radius
+        return convex_or_none(self.limits.least_radius(self.kinematics, 5))
+
+
+@dataclass(frozen=True, eq=False)
+class CamColumns:
+    """All that varies over a cam's cycle. A cam that is refused has no loads."""
+
+    placed: PlacedCam
+    rigid: RigidLoads | None = None
+    elastic: ElasticResponse | None = None
+
+    def columns(self, angles: Reals, units: Units) -> Iterator[Column]:
+        yield from self._of_follower(angles, units)
+        yield Column("radius of curvature", self._curvature_radius(angles, units))
+        yield from self._of_train(angles, units)
+
+    def to_plot(self, angles: Reals, units: Units) -> Iterator[Column]:
+        """Yield the same, but with the curvature in place of its radius, which has no bound."""
+        yield from self._of_follower(angles, units)
+        yield from self._of_train(angles, units)
+        radius, least = self._curvature_radius(angles, units), self.placed.limits.min_curvature_radius
+        limits = (1 / LENGTH.of(least, units).value,) if least else ()
+        yield Column("curvature", Quantity(1 / radius.value, f"1/{radius.unit}"), limits)
+
+    def _curvature_radius(self, angles: Reals, units: Units) -> Quantity:
+        kinematics = self.placed.kinematics
+        return LENGTH.of(kinematics.cycle.sample(kinematics.curvature_radius, angles).clip(-1e15, 1e15), units)
+
+    def _of_follower(self, angles: Reals, units: Units) -> Iterator[Column]:
+        kinematics = self.placed.kinematics
+        yield from rate_columns(kinematics.cycle, kinematics.scale, angles, units)
+        given = [round(math.degrees(limit), 9) for limit in self.placed.limits.pressure_angles if limit]
+        if not all(self.placed.limits.pressure_angles):
+            given += filter(None, [customary_pressure_angle(kinematics, self.placed.rpm)])
+        limits = tuple(side * limit for limit in sorted(set(given)) for side in (1, -1))
+        pressure_angles = np.degrees(kinematics.cycle.sample(kinematics.pressure_angle, angles))
+        yield Column("pressure angle", Quantity(pressure_angles, "°"), limits)
+
+    def _of_train(self, angles: Reals, units: Units) -> Iterator[Column]:
+        output = self.placed.output
+        if output.has_transmission:
+            yield from rate_columns(output.demanded, output.scale, angles, units, "tool ")
+        for loads in (self.rigid, self.elastic):
+            if loads:
+                yield from loads.columns(angles, units)

@@ -1,0 +1,235 @@
+"""The loads on a cam with a rigid follower: their results, checks, warnings and columns."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from camcad.cams.columns import Column
+from camcad.cams.dynamics.loads import LIFE_EXPONENT, MATERIALS, Flank
+from camcad.cams.dynamics.train import ProcessForce, Train
+from camcad.cams.keys.loads import Loads
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.cycle import AngleFunction, SmoothSegment, rate
+from camcad.cams.output import OutputMember, TrainUnits
+from camcad.cams.results import LoadResults, RollerLife, SpringResults
+from camcad.checks import Check, lower_check, upper_check
+from camcad.errors import DesignError
+from camcad.figures import FORCE, HOURS, RPM, SECONDS, STRESS, TORQUE
+from camcad.geometry.jet import Reals
+from camcad.units import Units, angle_text, length_text, limit_text, units_of_messages
+
+NEWTON_METRE = 1000.0  # in newton millimetres
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RigidLoads:
+    """The loads at `rpm`. The second flank of a groove, a rib or a pair carries what would lift the follower."""
+
+    loads: Loads
+    rpm: float
+    repeat: int
+    output: OutputMember
+    kinematics: CamKinematics
+    flank_width: float
+    conjugate: CamKinematics | None = None
+    play: float | None = None  # between the two flanks of a groove or a rib; None if there is only one
+    is_trimmed: bool = False
+
+    @cached_property
+    def train(self) -> Train:
+        loads, output, outward = self.loads, self.output, self.kinematics.mount.outward
+        tool, follower = TrainUnits.of(output.scale.is_angular), TrainUnits.of(self.kinematics.mount.is_angular)
+        spring = tool if loads.spring_on == "tool" else follower
+        forces = [
+            ProcessForce(
+                math.radians(each.start) + math.tau * lap / self.repeat,
+                math.radians(each.length(360 / self.repeat)),
+                each.force * tool.effort,
+                (each.force if each.end_force is None else each.end_force) * tool.effort,
+            )
+            for each in loads.forces
+            for lap in range(self.repeat)
+        ]
+        train = Train(
+            asked=output.demanded,
+            lead=output.lead,
+            gearing=output.gearing,
+            tool_scale=outward * output.sign * tool.position,
+            follower_scale=outward * follower.position,
+            rpm=self.rpm,
+            mass=loads.moving * tool.mass,
+            follower_mass=(loads.follower_mass or loads.follower_inertia or 0.0) * follower.mass,
+            spring_rate=loads.spring_rate * spring.effort / spring.position,
+            preload=loads.preload * spring.effort,
+            spring_is_on_tool=loads.spring_on == "tool",
+            lash=loads.lash * tool.position,
+            forces=forces,
+        )
+        if not train.engaged.segments:
+            raise DesignError("cam.loads.lash is more than the cam lifts. Use less.")
+        return train
+
+    @cached_property
+    def flanks(self) -> list[Flank]:
+        materials = MATERIALS[self.loads.material], MATERIALS[self.loads.follower_material]
+        width = min(self.loads.width or math.inf, self.flank_width)
+        first = Flank(train=self.train, kinematics=self.kinematics, width=width, materials=materials)
+        if self.conjugate:
+            return [first, replace(first, kinematics=self.conjugate, is_conjugate=True)]
+        return [first] if self.play is None else [first, replace(first, is_outer=True)]
+
+    @property
+    def flanks_by_part(self) -> dict[str, list[Flank]]:
+        """The flanks that each follower runs on, by the role of their part."""
+        return {"": self.flanks[:1], "conjugate": self.flanks[1:]} if self.conjugate else {"": self.flanks}
+
+    @cached_property
+    def _max_forces(self) -> dict[str, float | None]:
+        return {part: self._peak([x.force for x in flanks]) for part, flanks in self.flanks_by_part.items()}
+
+    @cached_property
+    def _max_stresses(self) -> dict[str, float | None]:
+        if self.is_trimmed or not self.flanks[0].has_stress:
+            return dict.fromkeys(self.flanks_by_part)
+        return {part: self._peak([x.stress for x in flanks]) for part, flanks in self.flanks_by_part.items()}
+
+    def _peak(self, functions: Sequence[AngleFunction]) -> float | None:
+        return None if self.train.has_impact else max(self.train.engaged.greatest(each).value for each in functions)
+
+    @cached_property
+    def _roller_lives(self) -> dict[str, RollerLife]:
+        """The mean force and the life of each roller by ISO 281, if its rating is given."""
+        rating, found = self.loads.roller_rating, dict[str, RollerLife]()
+        if not rating or self.train.has_impact:
+            return found
+        for part, flanks in self.flanks_by_part.items():
+            wear, turns = sum(flank.wear() for flank in flanks), flanks[0].wear(0)
+            life = 1e6 * rating**LIFE_EXPONENT / wear / (60 * self.rpm) if wear else None
+            found[part] = RollerLife(roller_mean_force=(wear / turns) ** (1 / LIFE_EXPONENT), roller_life=life)
+        return found
+
+    @cached_property
+    def results(self) -> LoadResults:
+        """Of two rollers, the results give the one that fares worse."""
+        train = self.train
+        torque = self._peak([lambda segment, angle: np.abs(train.torque(segment, angle))])
+        roller_rpm = None
+        if self.kinematics.mount.radius:
+            roller_rpm = self.rpm * max(train.cycle.greatest(x.roller_speed, rounds=3).value for x in self.flanks)
+        return LoadResults(
+            _scale=self.output.scale,
+            max_force=_greatest(self._max_forces),
+            max_torque=torque and torque / NEWTON_METRE,
+            max_stress=_greatest(self._max_stresses),
+            contact_width=self.flanks[0].width,
+            spring=self._spring() if len(self.flanks) == 1 else None,
+            seating_velocity=self._hardest_seating[0] * train.speed if train.seatings else None,
+            max_roller_rpm=roller_rpm,
+            roller=min(self._roller_lives.values(), key=lambda each: each.roller_life or math.inf, default=None),
+        )
+
+    def _spring(self) -> SpringResults:
+        train = self.train
+        scale = self.output.scale if train.spring_is_on_tool else self.kinematics.scale
+        if train.has_impact:
+            return SpringResults(_scale=scale, min_force=None, lift_off_rpm=0.0, least_preload=None, spring_margin=None)
+        return SpringResults(
+            _scale=scale,
+            min_force=train.engaged.least(self.flanks[0].force).value,
+            lift_off_rpm=train.lift_off_rpm,
+            least_preload=train.least_preload / TrainUnits.of(scale.is_angular).effort,
+            spring_margin=train.spring_margin,
+        )
+
+    @property
+    def _hardest_seating(self) -> tuple[float, SmoothSegment, Reals]:
+        """The greatest velocity at which the lash closes, with its segment and its angle."""
+        seatings = ((abs(float(rate(1)(segment, at)[0])), segment, at) for segment, at in self.train.seatings)
+        return max(seatings, key=lambda each: each[0])
+
+    def checks(self, elastic_forces: Sequence[float] = ()) -> Iterator[Check]:
+        """Judge the spring and each roller. `elastic_forces` are the peaks on each flank with an elastic follower."""
+        if spring := self.results.spring:
+            advice = self._lift_off_advice(spring)
+            yield lower_check("Lift-off speed", spring.lift_off_rpm, self.rpm, RPM, source="its speed", advice=advice)
+        elastic = dict(zip(self.flanks, elastic_forces, strict=False))
+        for part, flanks in self.flanks_by_part.items():
+            yield upper_check("Hertz stress", self._max_stresses[part], None, STRESS, part=part)
+            if rating := self.loads.roller_rating:
+                force = self._max_forces[part]
+                if force is not None:
+                    force = max(force, *(elastic.get(flank, 0.0) for flank in flanks))
+                yield _roller_check(force, rating, part)
+            if life := self._roller_lives.get(part):
+                yield lower_check("Roller life", life.roller_life, None, HOURS, part=part)
+
+    def _lift_off_advice(self, spring: SpringResults) -> str:
+        if spring.least_preload is None:
+            return "Loads have no bound at a drop or a jump in velocity. For a ramp's, give cam.loads.lash."
+        preload = (TORQUE if spring._scale.is_angular else FORCE).of(spring.least_preload, units_of_messages())
+        groove = ", or a groove" if self.kinematics.mount.radius and not self.train.lash else ""
+        return (
+            f"The follower lifts off above {spring.lift_off_rpm or 0:.4g} rpm, and the cam runs at {self.rpm:g}. "
+            f"Use preload ≥ {limit_text(preload.value, up=True)} or a stronger spring{groove}."
+        )
+
+    def warnings(self, *, reverses_elastically: bool = False) -> Iterator[str]:
+        train = self.train
+        if self.results.max_stress is None:
+            yield "The Hertz stress has no bound at a knife edge, a corner or a jump in velocity."
+        if velocity := self.results.seating_velocity:
+            _, segment, at = self._hardest_seating
+            if abs(rate(2)(segment, at)[0]) > 1e-3 * train.asked.greatest(rate(2), rounds=0).value + 1e-9:
+                speed = self.output.scale.dimension().per(SECONDS).in_message(velocity, 3)
+                yield (
+                    f"At {angle_text(float(at[0]))} ({segment.place}) the lash closes off a ramp, at {speed}. "
+                    'Start and end the lobe with a "linear" ramp that is higher than the lash.'
+                )
+        if self.play and (reverses_elastically or self._reverses):
+            yield (
+                f"The force reverses, so the roller crosses the groove_clearance of {length_text(self.play)} and "
+                "strikes the other flank. That play and its impact are not modelled: the true forces, stresses and "
+                "position errors are greater than those given. Use less clearance, or a preload that holds one flank."
+            )
+
+    @property
+    def _reverses(self) -> bool:
+        """Whether each of the two flanks carries at some time."""
+        if self.train.has_impact:
+            return True
+        return all(self.train.cycle.greatest(flank.force, rounds=1).value > 1e-9 for flank in self.flanks)
+
+    @property
+    def force_limits(self) -> tuple[float, ...]:
+        """The lines to draw in a plot of the contact force. On one flank it must not fall below zero."""
+        return (0.0,) if len(self.flanks) == 1 else ()
+
+    def columns(self, angles: Reals, units: Units) -> Iterator[Column]:
+        sample = self.train.cycle.sample
+        force = carried([sample(flank.force, angles) for flank in self.flanks])
+        yield Column("contact force", FORCE.of(force, units), self.force_limits)
+        yield Column("camshaft torque", TORQUE.of(sample(self.train.torque, angles) / NEWTON_METRE, units))
+        if self.flanks[0].has_stress:
+            stress = np.max([sample(flank.stress, angles) for flank in self.flanks], axis=0)
+            yield Column("Hertz stress", STRESS.of(stress, units))
+
+
+def _greatest(by_part: dict[str, float | None]) -> float | None:
+    return max((value for value in by_part.values() if value is not None), default=None)
+
+
+def _roller_check(force: float | None, rating: float, part: str) -> Check:
+    load = "has no bound at an impact, and so is" if force is None else f"reaches {FORCE.in_message(force)},"
+    advice = (
+        f"The force on the roller {load} above its roller_rating of {FORCE.in_message(rating)}. "
+        "Use a stronger roller, or less load."
+    )
+    return upper_check("Roller load", force, rating, FORCE, part=part, source="its rating", advice=advice)
+
+
+def carried(forces: Sequence[Reals]) -> Reals:
+    """Join the forces on one or two flanks. The result is negative while the second flank carries."""
+    return np.where(forces[0] >= 0, forces[0], -forces[1]) if len(forces) > 1 else forces[0]

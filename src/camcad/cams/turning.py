@@ -1,0 +1,261 @@
+"""What disc cams and internal cams share: both turn in the plane of their follower."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from camcad.bodies.feature import Layer
+from camcad.bodies.plate import Plate
+from camcad.cams.contours import face_range, sense_of
+from camcad.cams.datasheet import at_rest, follower_text, stroke_row
+from camcad.cams.design import CamDesign, Results, Shape
+from camcad.cams.followers import Flat, Pivoted, heading_of, mounted, offset_of, unsized
+from camcad.cams.kinematics import CamKinematics
+from camcad.cams.motions.cycle import Cycle
+from camcad.cams.motions.motion import as_angles
+from camcad.cams.mounts import Swinging, SwingingPoint
+from camcad.cams.output import OutputMember
+from camcad.cams.peaks import max_pressure_angle
+from camcad.cams.placed import CamColumns, Placing
+from camcad.cams.results import CamResults, PitchCurveResults
+from camcad.cams.sizing import Limits, RoomOf, size_for_key
+from camcad.cams.sources import BaseRadius, StatedMotion
+from camcad.cams.turning_view import TurningView, follower_lines
+from camcad.deliver.datasheet import Datasheet, Row
+from camcad.designs.design import Design
+from camcad.errors import DesignError, JobError
+from camcad.figures import LENGTH
+from camcad.geometry.chain import Chain
+from camcad.geometry.contour import Contour
+from camcad.geometry.jet import Reals
+from camcad.keys.table import Rules
+from camcad.results import Degrees, Millimetres, Result, values_of
+from camcad.units import Units, length_text
+
+
+class FollowerResults(Result):
+    """Where a follower stands on its cam. A pivoted one has an arm angle, and a flat one the range of its contact."""
+
+    base_radius: Millimetres
+    max_pressure_angle: Degrees
+    arm_angle: Degrees | None = None
+    min_transmission_angle: Degrees | None = None
+    max_transmission_angle: Degrees | None = None
+    face_width: Millimetres | None = None
+    face_from: Millimetres | None = None
+    face_to: Millimetres | None = None
+
+
+class TurningCamResults(CamResults, FollowerResults):
+    offset: Millimetres | None = None  # if it was "auto"
+    pitch_curve: PitchCurveResults | None = None
+
+    def _found_fields(self) -> tuple[str, ...]:
+        return ("offset", "base_radius") if self.binding_limit else ("offset",)
+
+
+def follower_results(kinematics: CamKinematics) -> FollowerResults:
+    cycle, mount = kinematics.cycle, kinematics.mount
+    results = FollowerResults(base_radius=mount.base_radius, max_pressure_angle=max_pressure_angle(kinematics))
+    if isinstance(mount, Swinging):
+        results = replace(results, arm_angle=math.degrees(mount.arm_angle % math.tau))
+    if isinstance(mount, SwingingPoint):
+        least, most = (
+            math.degrees(find(kinematics.transmission_angle).value) for find in (cycle.least, cycle.greatest)
+        )
+        results = replace(results, min_transmission_angle=least, max_transmission_angle=most)
+    if ends := face_range(kinematics):
+        first, last = (end.value for end in ends)
+        results = replace(results, face_width=last - first, face_from=first, face_to=last)
+    return results
+
+
+class FollowerTrack(NamedTuple):
+    """A follower and the wall that it runs on. `facing` turns the follower's own frame into the drawing."""
+
+    kinematics: CamKinematics
+    facing: complex
+    plate: Plate
+    layer: Layer
+    flank: Contour  # the one that pushes the follower, as drawn
+
+
+class TurningCam(CamDesign[Results, Shape]):
+    """A cam that turns about the origin, with its follower in the same plane."""
+
+    _side: ClassVar[float] = 1.0  # −1 if the follower runs inside
+    _size_key = "base_radius"
+    _base_radius: BaseRadius
+
+    @property
+    @abstractmethod
+    def _flank(self) -> Contour:
+        """The flank that pushes the follower, in the follower's own frame."""
+
+    @abstractmethod
+    def _track(self, role: str) -> FollowerTrack | None:
+        """Return the follower of the part with this role, if it has one."""
+
+    @property
+    def _closed_flank(self) -> Contour:
+        return self._flank
+
+    def _companions(self, kinematics: CamKinematics) -> list[CamKinematics]:
+        """Return the other cams whose size follows from this one's."""
+        return []
+
+    def _room_of(self, cycle: Cycle, limits: Limits) -> RoomOf | None:
+        """Return a function that finds the room for the cam's features, if its size bears on that."""
+        return None
+
+    def _check_arguments(self, rules: Rules, top: Rules) -> None:
+        follower = self._cam.follower
+        if self._base_radius == "auto" and isinstance(follower, Pivoted) and follower.arm_angle is not None:
+            words = 'has base_radius = "auto", which finds the arm angle too. Remove cam.follower.arm_angle.'
+            rules.fail(words, key="follower.arm_angle")
+
+    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> Placing:
+        follower, sense, side = self._cam.follower, sense_of(self._cam.rotation), self._side
+        asked = stated.disc.base_radius if stated.disc else self._base_radius
+        base_radius, size, offset = None if isinstance(asked, str) else asked, None, None
+        if not isinstance(follower, Pivoted | Flat) and offset_of(follower) == "auto":
+            from camcad.cams.offsetting import best_offset
+
+            centred = CamKinematics(lap, unsized(follower, side=side), sense)
+            offset = best_offset(centred, limits, base_radius, self._companions)
+            follower = replace(follower, offset=offset)
+        if asked == "auto":
+            unplaced = CamKinematics(lap, unsized(follower, output.outward, side), sense)
+            size = size_for_key(unplaced, limits, self._companions, self._room_of(output.follower_cycle, limits))
+            base_radius = size.value
+        return Placing(mounted(follower, base_radius, output.outward, side), size, offset)
+
+    @property
+    def _turn(self) -> complex:
+        """The turn from the follower's own frame, with the cam at its own angle 0, to the drawing."""
+        return heading_of(self._cam.follower) * cmath.rect(1, -sense_of(self._cam.rotation) * math.radians(self._phase))
+
+    def _as_drawn(self, contour: Contour) -> Contour:
+        return contour if self._turn == 1 else contour.moved(self._turn)
+
+    def _turning_results(self) -> TurningCamResults:
+        kinematics, pitch_curve = self._placed.kinematics, None
+        if kinematics.mount.radius:
+            pitch = Contour(kinematics.pitch_pieces)
+            pitch_curve = PitchCurveResults(length=pitch.length, area=pitch.area)
+        shared = values_of(follower_results(kinematics)) | values_of(self._cam_results())
+        return TurningCamResults(**shared, offset=self._placed.placing.offset, pitch_curve=pitch_curve)
+
+    @property
+    def _construction(self) -> tuple[Chain, ...]:
+        kinematics = self._placed.kinematics
+        if not kinematics.mount.radius:
+            return ()
+        pieces = kinematics.pitch_pieces
+        return (Chain("PITCH", pieces if self._turn == 1 else tuple(piece.moved(self._turn) for piece in pieces)),)
+
+    def _size_rows(self, units: Units) -> Iterator[Row]:
+        return self._rows_of(self._placed.kinematics, units)
+
+    def _rows_of(self, kinematics: CamKinematics, units: Units, remark: str = "") -> Iterator[Row]:
+        found, offset = follower_results(kinematics), self._placed.placing.offset
+        words = follower_text(
+            self._cam.follower, units, offset=offset, arm_angle=found.arm_angle, face_width=found.face_width
+        )
+        yield "Follower", words + remark
+        yield "Base radius", at_rest(found.base_radius, self._play, units)
+        yield stroke_row(self._placed.kinematics, units)
+
+    def _description(self, role: str, units: Units) -> Datasheet:
+        return self._with_track(super()._description(role, units), role, units)
+
+    def _with_track(self, datasheet: Datasheet, role: str, units: Units) -> Datasheet:
+        """Add the follower to draw, and the radii to inspect."""
+        track = self._track(role)
+        assert track
+        flanks = {"Radius": track.flank}
+        if groove := track.plate.groove:
+            flanks = {"Inner flank's radius": groove.inner, "Outer flank's radius": groove.outer}
+        sizes = [
+            (name, f"{LENGTH.text(flank.min_radius, units)} to {LENGTH.text(flank.max_radius, units)}")
+            for name, flank in flanks.items()
+        ]
+        return datasheet.adding(sizes=sizes)._replace(
+            follower=follower_lines(track.kinematics, self._phase, track.facing)
+        )
+
+    def _view_of(self, columns: CamColumns) -> TurningView:
+        return TurningView(cam=columns, source=self._source)
+
+    def _sizes(self) -> str:
+        kinematics = self._placed.kinematics
+        return f"base radius {LENGTH.text(self.base_radius, 'mm')}, stroke {stroke_row(kinematics, 'mm')[1]}"
+
+    # What users call.
+
+    @property
+    def base_radius(self) -> float:
+        """The radius of the flank at position 0, in mm."""
+        return self._placed.kinematics.mount.base_radius
+
+    @cached_property
+    def contour(self) -> Contour:
+        """The flank that pushes the follower, at cam angle 0: the true envelope of that follower."""
+        return self._as_drawn(self._flank)
+
+    @cached_property
+    def pitch_curve(self) -> Contour:
+        """The path of the roller's centre on the cam. For other followers it is the contour."""
+        kinematics = self._placed.kinematics
+        return self._as_drawn(Contour(kinematics.pitch_pieces)) if kinematics.mount.radius else self.contour
+
+    def pressure_angle(self, angle: ArrayLike) -> Reals:
+        """Return the pressure angle in degrees, at each cam `angle` in degrees.
+
+        It is positive where the normal points counter-clockwise of the follower's travel.
+        """
+        kinematics = self._placed.kinematics
+        return np.degrees(kinematics.cycle.sample(kinematics.pressure_angle, as_angles(angle)))
+
+    def transmission_angle(self, angle: ArrayLike) -> Reals:
+        """Return the transmission angle, from 0° to 180°, at each cam `angle` in degrees. 90° is best."""
+        kinematics = self._placed.kinematics
+        return np.degrees(kinematics.cycle.sample(kinematics.transmission_angle, as_angles(angle)))
+
+    def curvature_radius(self, angle: ArrayLike) -> Reals:
+        """Return the flank's radius in mm at each cam `angle` in degrees. It is negative if concave or undercut."""
+        kinematics = self._placed.kinematics
+        return kinematics.cycle.sample(kinematics.curvature_radius, as_angles(angle))
+
+
+def rim_round(within: Contour, name: str, outer_diameter: float) -> Contour:
+    """Return the round rim of a plate that has a contour, called `name`, cut into it."""
+    if outer_diameter <= 2 * within.max_radius + 1e-3:
+        raise DesignError(
+            f"{name} breaks through the rim. Use an outer_diameter above {length_text(2 * within.max_radius)}."
+        )
+    return Contour.circle(outer_diameter / 2)
+
+
+def follower_track(design: Design[Any], role: str) -> FollowerTrack | None:
+    """Return the follower that runs on a part of any design, if that is a cam which turns in its plane."""
+    return design._track(role) if isinstance(design, TurningCam) else None
+
+
+def require_follower_track(design: Design[Any], role: str) -> FollowerTrack:
+    if track := follower_track(design, role):
+        return track
+    if isinstance(design, TurningCam):
+        raise JobError(f"the {role} has no follower to run. Leave the part out.")
+    if isinstance(design, CamDesign):
+        raise JobError(f"the follower cannot be run on a {design._title.lower()}. Use `camcad verify` on its files.")
+    raise JobError("only a [cam] has a follower to run. Use `camcad check` on this job.")

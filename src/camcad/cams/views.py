@@ -1,0 +1,76 @@
+"""What the report shows of any cam at work: its plots, and the envelope of one that is refused."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from camcad.cams import faults
+from camcad.cams.motions.cycle import SmoothSegment
+from camcad.cams.placed import CamColumns
+from camcad.cams.sources import MotionSource
+from camcad.deliver.moving import MovingView
+from camcad.deliver.report.shapes import RING
+from camcad.errors import DesignError
+from camcad.export.report import Plot, Scene, Shape, polyline
+from camcad.figures import text
+from camcad.geometry.jet import Points
+from camcad.units import Units
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CamView(MovingView):
+    """Each kind of cam adds its own follower to the scene."""
+
+    cam: CamColumns
+    source: MotionSource
+
+    @abstractmethod
+    def _add_followers(self, scene: Scene, units: Units, fault: DesignError | None) -> None:
+        """Add what moves, with one frame for each of the scene's inputs, which are the phases in degrees."""
+
+    def animate(self, scene: Scene, units: Units, fault: DesignError | None) -> list[Plot]:
+        angles, scale = np.arange(361.0), self.cam.placed.kinematics.scale
+        scene.input_name, scene.inputs = "Cam angle", angles
+        self._add_followers(scene, units, fault)
+        ends = (text(scale.place(0, units)), text(scale.place(360, units)))
+        return [column.plot(ends) for column in self.cam.to_plot(angles, units)]
+
+    def panels(self, units: Units) -> Mapping[str, Sequence[Plot]]:
+        over_speeds = list(self.cam.elastic.plots(units)) if self.cam.elastic else []
+        return {"Readings": self.source.plots(units), "Over the speeds": over_speeds}
+
+    def _add_envelope(self, scene: Scene, fault: DesignError | None) -> None:
+        """Add the pitch curve of a plane cam. If the cam is refused, add the envelope as it falls, with its loops."""
+        placed = self.cam.placed
+        kinematics = placed.kinematics
+
+        def flank(depth: float, degrees: Points) -> Points:
+            def point(segment: SmoothSegment, at: Points) -> Points:
+                frame = kinematics.pitch_frame(segment, at)
+                return (frame.point - depth * frame.normal) * placed.heading
+
+            return kinematics.cycle.sample(point, degrees)
+
+        turn, radius = np.linspace(0, 360, 1441), kinematics.mount.depth
+        if radius:
+            scene.above.append(Shape("pitch", polyline(flank(0, turn[::4]))))
+        if fault is None:
+            return
+        for depth in (radius, -radius) if placed.limits.groove else (radius,):
+            envelope = flank(depth, turn)
+            scene.above.append(Shape("sketch", polyline(envelope), points=envelope))
+            scene.above += [
+                Shape("fault", polyline(flank(depth, np.degrees(np.linspace(*span, 60)))))
+                for span in faults.cusps(kinematics, depth)
+            ]
+        if (angle := fault._angle) is not None:
+            scene.first = round(math.degrees(angle)) % 360
+            scene.marks.append(complex(flank(radius, np.degrees([angle]))[0]))
+
+
+def add_roller(scene: Scene, centres: Points, radius: float) -> None:
+    scene.wheels.append((centres, radius))
+    scene.extent.append(centres[::10, None] + radius * RING[::15])

@@ -1,0 +1,153 @@
+"""The Check, and the verdict that follows from a list of them. Nothing else decides whether a design passes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from camcad.errors import DesignError
+from camcad.figures import PLAIN, Dimension, Quantity, text
+from camcad.units import Units
+
+Status = Literal["pass", "fail", "unjudged"]
+CELL_TITLES = ("Check", "Value", "Limit", "Margin", "Status")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Check:
+    """One figure of a design, held against its limit.
+
+    - `name`: what is judged. `part`: the role of the part that it concerns, or "" for the first part or the whole.
+    - `value`, `limit`: in the metric `unit`. A value of None has no bound. A limit of None is not known.
+    - `is_upper`: whether the value must stay at or below the limit, or else at or above it.
+    - `source`: where the limit comes from, unless it is the job's own.
+    - `advice`: the warning to give if the check fails, with a remedy.
+
+    >>> import camcad
+    >>> motion = camcad.Motion().move(to=25, span=100).move(to=0, span=100).dwell("rest")
+    >>> check = camcad.Cam(motion, camcad.RollerFollower(radius=8), base_radius=25).checks[0]
+    >>> check.name, round(check.value, 1), check.limit, check.unit, check.status
+    ('Pressure angle', 33.0, 30.0, '°', 'fail')
+    """
+
+    name: str
+    value: float | None
+    limit: float | None = None
+    is_upper: bool = True
+    part: str = ""
+    source: str = ""
+    advice: str = ""
+    _dimension: Dimension = field(default=PLAIN)
+
+    @property
+    def unit(self) -> str:
+        return self._dimension.metric
+
+    @property
+    def margin(self) -> float | None:
+        """How far the value lies within the limit. It is negative beyond it, and None if either is None."""
+        if self.limit is None or self.value is None:
+            return None
+        spare = self.limit - self.value if self.is_upper else self.value - self.limit
+        return float(round(spare, 6) + 0.0)
+
+    @property
+    def status(self) -> Status:
+        """Either "pass" or "fail"; or "unjudged" where no limit is known."""
+        if self.limit is None:
+            return "unjudged"
+        if self.margin is None:  # a value without bound is above every limit
+            return "fail" if self.is_upper else "pass"
+        return "pass" if self.margin >= 0 else "fail"
+
+    def __repr__(self) -> str:
+        title, value, limit, *_ = cells(self, "mm")
+        return f"<Check {title}: {value} ({limit}), {self.status}>"
+
+
+def upper_check(name: str, value: float | None, limit: float | None, dimension: Dimension, **words: str) -> Check:
+    """Make a check with an upper limit. The `words` are its part, source and advice."""
+    return Check(name=name, value=_float(value), limit=_float(limit), is_upper=True, _dimension=dimension, **words)
+
+
+def lower_check(name: str, value: float | None, limit: float | None, dimension: Dimension, **words: str) -> Check:
+    """Make a check with a lower limit. The `words` are its part, source and advice."""
+    return Check(name=name, value=_float(value), limit=_float(limit), is_upper=False, _dimension=dimension, **words)
+
+
+def _float(value: float | None) -> float | None:
+    return None if value is None else float(value)
+
+
+def failed(checks: Sequence[Check]) -> list[Check]:
+    return [check for check in checks if check.status == "fail"]
+
+
+def about_part(role: str, words: str) -> str:
+    """Lead some words with the name of the part that they concern, unless that is the first."""
+    return f"{role.capitalize().replace('_', ' ')}: {words}" if role else words
+
+
+def warning_of(check: Check, units: Units) -> str:
+    """Word a failed check as a warning."""
+    _, value, limit, *_ = cells(check, units)
+    return about_part(check.part, check.advice or f"{check.name} is {value}, and should be {limit}.")
+
+
+def verdict(checks: Sequence[Check]) -> str:
+    """Say in a sentence or two what the checks come to."""
+    broken = [_called(check) for check in failed(checks)]
+    unjudged = [_called(check) for check in checks if check.status == "unjudged"]
+    if broken:
+        words = f"The design fails {len(broken)} of its {len(checks)} checks: {_listed(broken)}."
+    elif len(unjudged) == len(checks):
+        words = "No limit is known to hold this design to."
+    elif unjudged:
+        words = "The design passes the checks that have a limit."
+    else:
+        words = "The design passes its checks."
+    return f"{words} Not judged: {_listed(unjudged)}." if unjudged else words
+
+
+def _called(check: Check) -> str:
+    return f"{check.name} ({check.part.replace('_', ' ')})" if check.part else check.name
+
+
+def _listed(names: Sequence[str], most: int = 6) -> str:
+    return "; ".join(names[:most]) + (f"; and {len(names) - most} more" if len(names) > most else "")
+
+
+def require_passing(checks: Sequence[Check], units: Units) -> None:
+    """Refuse a design that fails a check, as `strict` asks."""
+    if broken := failed(checks):
+        lines = [verdict(checks), *(f"- {warning_of(check, units)}" for check in broken)]
+        raise DesignError("\n".join([*lines, "Mend these, or leave `strict` out to take the design as it is."]))
+
+
+def record(check: Check, units: Units) -> dict[str, Any]:
+    """Return a check's entry in the summary."""
+    value, limit = (check._dimension.of(each, units) for each in (check.value, check.limit))
+    return {
+        "name": check.name,
+        "part": check.part,
+        "value": value.value,
+        "limit": limit.value,
+        "unit": value.unit,
+        "status": check.status,
+    }
+
+
+def cells(check: Check, units: Units) -> list[str]:
+    """Return a check's row in a table for people, under CELL_TITLES."""
+    dimension, title = check._dimension, about_part(check.part, check.name)
+    value = "no bound" if check.value is None else dimension.text(check.value, units)
+    if check.limit is None:
+        return [title, value, check.source or "none given", "", "unjudged"]
+    limit = f"{'≤' if check.is_upper else '≥'} {dimension.text(check.limit, units)}"
+    if check.source:
+        limit += f", {check.source}"
+    margin = ""
+    if check.margin is not None:
+        margin = dimension.text(check.margin, units)
+        if check.limit and abs(check.margin) <= check.limit:  # a larger share says nothing more
+            margin += f" ({text(Quantity(round(100 * check.margin / check.limit), '%'))})"
+    return [title, value, limit, margin, "pass" if check.status == "pass" else "FAIL"]

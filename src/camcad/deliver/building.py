@@ -1,0 +1,70 @@
+"""A build: which formats are wanted, whether programs are set up, and what becomes of a design that is refused."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+
+from camcad.checks import require_passing
+from camcad.deliver.deliverable import Deliverable
+from camcad.deliver.delivery import deliver, show_refusal
+from camcad.deliver.formats import ALL
+from camcad.deliver.summary import Summary
+from camcad.errors import DesignError
+
+
+def is_report_alone(formats: Sequence[str]) -> bool:
+    """Tell whether only the report is wanted. It is then written even for a design that is refused."""
+    return set(formats) == {"report"}
+
+
+def writes_programs(formats: Sequence[str]) -> bool:
+    return not formats or ALL in formats or "gcode" in formats
+
+
+def build(
+    deliverable: Deliverable,
+    out: Path,
+    formats: Sequence[str],
+    *,
+    strict: bool = False,
+    kernel: Executor | None = None,
+    written: set[Path] | None = None,
+) -> Summary:
+    """Write and verify the files, or the usual ones if no `formats` are named.
+
+    With `strict`, a failed check raises before anything is written. `kernel` is a process to do the CAD kernel's work
+    in. If a page is written to show a refusal, its path is added to `written`.
+    """
+    if strict:
+        if deliverable.refusal:
+            raise deliverable.refusal.error
+        require_passing(deliverable.checks, deliverable.units)
+    if is_report_alone(formats):
+        deliverable = simulated(deliverable)
+    elif writes_programs(formats):
+        deliverable = deliverable.with_processes()
+    if deliverable.refusal:
+        error = deliverable.refusal.error
+        if not strict:
+            page = show_refusal(deliverable, out)
+            error.args = (f"{error}\nIt is shown in {page}.",)
+            if written is not None:
+                written.add(page)
+        raise error
+    return deliver(deliverable, out, formats, kernel).summary
+
+
+def simulated(deliverable: Deliverable, *, with_programs: bool = True) -> Deliverable:
+    """Prepare a report that comes with no other files. What would have stopped those becomes its refusal."""
+    from camcad.deliver.contents import PlanView
+
+    try:
+        if with_programs:
+            deliverable = deliverable.with_processes()
+        _ = PlanView.first(deliverable).arcs
+        for process in (process for part in deliverable.parts for process in part.processes):
+            if failures := process.simulation.failures(process.tolerance):
+                raise DesignError(f"the {process.doing} program fails verification: {failures[0]}")
+    except DesignError as error:
+        return deliverable.refused(error)
+    return deliverable

@@ -1,0 +1,48 @@
+"""A design in motion: what the report animates and plots, and the tables of that motion."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+
+from camcad.errors import DesignError
+from camcad.export.report import Plot, Scene
+from camcad.figures import Quantity
+from camcad.geometry.jet import Reals
+from camcad.units import Units
+
+
+class MovingView:
+    """How the report shows a design at work. This base class shows one that stands still."""
+
+    def animate(self, scene: Scene, units: Units, fault: DesignError | None) -> list[Plot]:
+        """Add what moves to the scene, and mark any `fault`. Return the plots that follow the scene's slider."""
+        return []
+
+    def panels(self, units: Units) -> Mapping[str, Sequence[Plot]]:
+        """Return further plots, by the title of their section."""
+        return {}
+
+    @property
+    def chart_titles(self) -> Sequence[str]:
+        return ()
+
+    def chart(self, title: str) -> str:
+        """Draw one of the charts as SVG text. That takes long, so the preview asks for it last."""
+        raise KeyError(title)
+
+
+class MotionTable(ABC):
+    """Quantities at even steps over one cycle, for CSV files. Angles run from 0° to 360°, whatever the master is."""
+
+    steps: int
+    position_size: float  # of the first column's unit, in millimetres or degrees
+    master: tuple[str, Quantity] = ("cam angle", Quantity(360, "°"))  # its name, and its value after one cycle
+    drives_an_axis = True  # a servo drive could follow the first column
+    has_polynomials = False
+
+    @abstractmethod
+    def columns(self, angles: Reals) -> Mapping[str, Quantity]:
+        """Return each column by its title, with a position first."""
+
+    def polynomials(self) -> Mapping[str, Quantity]:
+        """Return the position as polynomial segments, if it `has_polynomials`."""
+        return {}

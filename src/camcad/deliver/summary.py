@@ -1,0 +1,51 @@
+"""The Summary: what a check or a build found. The JSON and the terminal both show it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from camcad.checks import Check, failed, record
+from camcad.figures import head, plain
+from camcad.results import Result, quantities
+from camcad.units import Units
+
+
+class FileEntry(NamedTuple):
+    """A file that was written and verified. Lengths are millimetres."""
+
+    name: str
+    format: str
+    exact: bool
+    deviation: float | None
+    tolerance: float
+    cycle_time: float | None
+    figures: dict[str, Any]  # all that was measured on it, in the job's units
+
+    def record(self) -> dict[str, Any]:
+        return {"path": self.name, "format": self.format, "exact": self.exact, **self.figures}
+
+
+@dataclass(frozen=True)
+class Summary:
+    name: str
+    units: Units
+    results: Result
+    checks: tuple[Check, ...]
+    warnings: tuple[str, ...]
+    files: tuple[FileEntry, ...] = ()  # none, unless it is that of a build
+
+    @property
+    def ok(self) -> bool:
+        return not failed(self.checks)
+
+    def as_json(self) -> dict[str, Any]:
+        files = {"files": [file.record() for file in self.files]} if self.files else {}
+        tree = {
+            **head(self.units, self.name),
+            "ok": self.ok,
+            "checks": [record(check, self.units) for check in self.checks],
+            **quantities(self.results, self.units),
+            **files,
+            "warnings": self.warnings,
+        }
+        found: dict[str, Any] = plain(tree)
+        return found

@@ -1,0 +1,76 @@
+"""The keys of what a part is mounted by: holes, a boss and a shank."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from camcad.bodies.plate import Cylinder, HolePattern
+from camcad.keys.fields import XY, Length, NumberField
+from camcad.keys.table import Table, key
+
+MOST_HOLES = 360
+
+
+class CounterboreTable(Table):
+    """A wider step at the top of a hole."""
+
+    diameter: Length = key("Diameter of the counterbore, which is more than the hole's.", ...)
+    depth: Length = key("Depth of the counterbore, from the plate's top face.", ...)
+
+
+class HoleTable(Table):
+    """Round holes along Z, with flat bottoms."""
+
+    diameter: Length = key("Diameter of each hole.", ...)
+    at: XY = key("Centre of the first hole.", ...)
+    count: Annotated[int, NumberField(low=1, high=MOST_HOLES, whole=True)] = key(
+        "Number of holes, in equal steps round the axis.", 1
+    )
+    depth: Length | None = key("Depth from the plate's top face. Default: through.")
+    counterbore: CounterboreTable | None = key("A counterbore for a screw's head.")
+
+    @property
+    def pattern(self) -> HolePattern:
+        step = Cylinder(self.counterbore.diameter, self.counterbore.depth) if self.counterbore else None
+        return HolePattern(self.diameter, self.at, self.count, self.depth, step)
+
+
+class BossTable(Table):
+    """A round boss on the top face, about the axis."""
+
+    diameter: Length = key("Diameter of the boss.", ...)
+    height: Length = key("Height of the boss above the plate.", ...)
+
+
+class ShankTable(Table):
+    """A round shank below the plate, about the axis. It may be wider than the outline, and is never cut."""
+
+    diameter: Length = key("Diameter of the shank.", ...)
+    length: Length = key("Length of the shank below the plate.", ...)
+
+
+def _few_enough(holes: list[HoleTable]) -> list[HoleTable]:
+    if (count := sum(hole.count for hole in holes)) > MOST_HOLES:
+        raise ValueError(f"has {count} holes, and the limit is {MOST_HOLES}. Use fewer.")
+    return holes
+
+
+class HoleKeys(Table):
+    holes: Annotated[list[HoleTable], AfterValidator(_few_enough)] | None = key("Patterns of holes in the plate.")
+
+    @property
+    def patterns(self) -> tuple[HolePattern, ...]:
+        return tuple(hole.pattern for hole in self.holes or ())
+
+
+class MountingKeys(HoleKeys):
+    boss: BossTable | None = key("A boss on the top face.")
+    shank: ShankTable | None = key("A shank below the plate.")
+
+    @property
+    def steps_above(self) -> tuple[Cylinder, ...]:
+        return (Cylinder(self.boss.diameter, self.boss.height),) if self.boss else ()
+
+    @property
+    def steps_below(self) -> tuple[Cylinder, ...]:
+        return (Cylinder(self.shank.diameter, self.shank.length),) if self.shank else ()

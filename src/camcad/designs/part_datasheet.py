@@ -1,0 +1,119 @@
+"""The rows of a datasheet that every part has: its thickness, its bore, its fits and what it is mounted by."""
+
+from collections.abc import Iterator, Mapping
+
+from camcad.bodies.feature import Layer
+from camcad.bodies.keyway import keyway_in
+from camcad.deliver.datasheet import Datasheet, Fit, Row
+from camcad.designs.part_results import PartResults
+from camcad.figures import DEGREES, LENGTH, bare_text
+from camcad.profiles.fitted import FittedProfile
+from camcad.profiles.results import InspectionSizes, ProfileResults, ZoneResults
+from camcad.units import Units
+
+
+def with_part_rows(
+    datasheet: Datasheet,
+    results: PartResults,
+    profiles: Mapping[Layer, FittedProfile],
+    units: Units,
+    *,
+    thickness_label: str = "Thickness",
+    is_default_thickness: bool = False,
+) -> Datasheet:
+    """Add a part's rows, its sizes for inspection and its fits to what the datasheet has of the design."""
+    outline, bore = profiles.get(Layer.OUTLINE), profiles.get(Layer.BORE)
+    thickness = LENGTH.text(results.part.thickness, units)
+    if is_default_thickness:
+        thickness += ", by default: the job gives none"
+    rows = [("Profile", _profile_text(outline.results, units))] if outline else []
+    rows.append((thickness_label, thickness))
+    if bore:
+        rows += _bore_rows(bore, units)
+    rows += _mounting_rows(results, units)
+    sizes = [row for layer, profile in profiles.items() for row in _profile_sizes(layer, profile.results, units)]
+    sizes += datasheet.sizes
+    if bore and (keyed := keyway_in(bore.contour)):
+        over_keyway = keyed.radius + abs(keyed.floor.first + keyed.floor.last) / 2
+        # The middle of a fit often lies on a rounding tie, which noise must not decide.
+        sizes.append(("Over bore and keyway", LENGTH.text(round(over_keyway, 9), units)))
+    fits = [fit for layer, profile in profiles.items() for fit in _fits(layer, profile, units)]
+    return datasheet._replace(sizes=sizes).adding(rows=rows, fits=fits)
+
+
+def _profile_text(profile: ProfileResults, units: Units) -> str:
+    def diameter(size: float | None, zone: ZoneResults | None) -> str:
+        return f"Ø{LENGTH.text(size, units)}" + (f" {zone.name}" if zone else "")
+
+    if profile.outer_diameter:
+        outer, inner = (
+            diameter(profile.outer_diameter, profile.outer_fit),
+            diameter(profile.inner_diameter, profile.fit),
+        )
+        words = [f"{profile.type} {outer} × {inner}"]
+    elif profile.type == "round":
+        words = [diameter(profile.diameter, profile.fit)]
+    else:
+        words = [f"{profile.type} {diameter(profile.diameter, profile.fit)}"]
+    if profile.eccentricity:
+        words.append(f"eccentricity {LENGTH.text(profile.eccentricity, units)}")
+    if profile.allowance:
+        words.append(f"drawn with an allowance of {LENGTH.text(profile.allowance, units)} per side")
+    if profile.taper:
+        words.append(f"taper 1:{1 / profile.taper:.4g}")
+    return ", ".join(words)
+
+
+def _bore_rows(bore: FittedProfile, units: Units) -> Iterator[Row]:
+    yield "Bore", _profile_text(bore.results, units)
+    angle = DEGREES.text(bore.keys.angle, units) + (" counter-clockwise" if bore.keys.angle else "")
+    if keyway := bore.keys.keyway:
+        width, depth = LENGTH.text(keyway.width, units), LENGTH.text(keyway.depth, units)
+        yield "Keyway", f"{width} wide, {depth} deep, at {angle} from +X"
+    elif bore.keys.angle:
+        yield "Bore turned by", angle
+
+
+def _mounting_rows(results: PartResults, units: Units) -> Iterator[Row]:
+    def length(value: complex) -> str:
+        return LENGTH.text(value, units)
+
+    for hole in results.holes or ():
+        depth = "through" if hole.depth == results.part.thickness else f"{length(hole.depth)} deep"
+        place = f"at {length(hole.at)}"
+        if hole.count > 1:
+            place = f"in equal steps on Ø{length(2 * abs(hole.at))}, the first {place}"
+        words = f"{hole.count} × Ø{length(hole.diameter)} {depth}, {place}"
+        if step := hole.counterbore:
+            words += f", counterbore Ø{length(step.diameter)}, {length(step.depth)} deep"
+        yield "Holes", words
+    if boss := results.boss:
+        yield "Boss", f"Ø{length(boss.diameter)}, height {length(boss.height)}"
+    if shank := results.shank:
+        yield "Shank", f"Ø{length(shank.diameter)}, length {length(shank.length)}"
+
+
+def _profile_sizes(layer: Layer, profile: ProfileResults, units: Units) -> Iterator[Row]:
+    wall = "bore: " if layer == Layer.BORE else ""
+    for end, sizes in (("", profile.inspection), ("narrow end: ", profile.narrow_end)):
+        for name, size in _named_sizes(sizes) if sizes else ():
+            yield f"{wall}{end}{name}".capitalize(), LENGTH.text(size, units)
+
+
+def _named_sizes(sizes: InspectionSizes) -> Iterator[tuple[str, float]]:
+    yield "width over flats", sizes.width_over_flats
+    yield "width over corners", sizes.width_over_corners
+    yield "inscribed diameter", sizes.inscribed_diameter
+    yield "circumscribed diameter", sizes.circumscribed_diameter
+    if sizes.tools:
+        yield "pre-bore diameter", sizes.tools.pre_bore_diameter
+    if sizes.tools and sizes.tools.largest_cutter is not None:
+        yield "largest cutter", sizes.tools.largest_cutter
+
+
+def _fits(layer: Layer, profile: FittedProfile, units: Units) -> Iterator[Fit]:
+    results, polygon = profile.results, profile.polygon
+    for zone, diameter in ((results.fit, polygon.diameter), (results.outer_fit, polygon.outer_diameter)):
+        if zone and diameter:
+            name = f"{bare_text(LENGTH.of(diameter, units))} {zone.name}"
+            yield Fit(layer, name, diameter + zone.lower, diameter + zone.upper, bool(results.allowance))

@@ -1,1 +1,0 @@
-"""A job in the words of the report and the drawing."""

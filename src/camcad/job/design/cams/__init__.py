@@ -1,1 +1,0 @@
-"""The tables of cams and electronic cams worked out."""

@@ -1,1 +1,0 @@
-"""Measured tables: reading them, and what their numbers mean."""

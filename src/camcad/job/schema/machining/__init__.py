@@ -1,1 +1,0 @@
-"""The tables of programs. A key left out takes its default from the settings in `camcad.shop`."""

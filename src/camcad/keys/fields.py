@@ -1,0 +1,221 @@
+"""Values as people type them: numbers in quotes, lengths with units, choices in any case."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple, get_args
+
+from pydantic import BeforeValidator, ValidationInfo
+from pydantic_core import core_schema
+
+from camcad.errors import nearest_hint
+from camcad.figures import (
+    DEGREES,
+    FEED,
+    FORCE,
+    INERTIA,
+    LENGTH,
+    MASS,
+    PLAIN,
+    RADIANS,
+    RPM,
+    SECONDS,
+    STRESS,
+    TORQUE,
+    Dimension,
+)
+from camcad.units import Units
+
+LARGEST = 10_000.0  # mm, of any length
+DEVICES = r"con|prn|aux|nul|com[0-9]|lpt[0-9]"  # names that Windows gives no file
+_LENGTHS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 1e-3, "µm": 1e-3, "μm": 1e-3, "thou": 0.0254}
+_LENGTHS |= dict.fromkeys(("in", "inch", "inches", '"', "″"), 25.4)
+_SUFFIXES: dict[Dimension, dict[str, float]] = {
+    LENGTH: _LENGTHS,
+    FEED: {f"{name}/min": size for name, size in _LENGTHS.items()} | {"ipm": 25.4},
+    DEGREES: {"°": 1.0, "deg": 1.0, "degrees": 1.0},
+    RPM: {"rpm": 1.0},
+    SECONDS: {"s": 1.0, "ms": 1e-3},
+}
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
+_TYPED = re.compile(rf"([+-]?)\s*(?:([0-9]+)[ -]+(?=[0-9]+\s*/))?({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?\s*(.*)")
+
+
+class Context(NamedTuple):
+    """What must be known before any value can be read. The defaults are those of a call from Python."""
+
+    is_job: bool = False
+    units: Units = "mm"
+    folder: Path = Path()  # from which the names of files count
+    position: Dimension = LENGTH  # of a stated motion: degrees, where the follower or the tool swings
+    spring_position: Dimension = LENGTH  # of the member that the spring acts on
+    place: Dimension = DEGREES  # along a cam: an angle, or a length
+
+
+def _effort(position: Dimension) -> Dimension:
+    return TORQUE if position == DEGREES else FORCE
+
+
+# The dimensions that depend on the rest of the job.
+_DEPENDENT: dict[str, Callable[[Context], Dimension]] = {
+    "position": lambda context: context.position,
+    "place": lambda context: context.place,
+    "effort": lambda context: _effort(context.position),
+    "stiffness": lambda context: _effort(context.position).per(context.position),
+    "preload": lambda context: _effort(context.spring_position),
+    "spring rate": lambda context: _effort(context.spring_position).per(context.spring_position),
+}
+_CONTEXTS = (Context(), Context(position=DEGREES, spring_position=DEGREES), Context(place=LENGTH))
+
+
+@dataclass(frozen=True)
+class NumberField:
+    """Reads a number within a range, or one of some `words`. The number that it returns is metric.
+
+    `dimension` is fixed, or names one that depends on the job. `per` makes it that derivative along the cam.
+    """
+
+    dimension: Dimension | Literal["position", "place", "effort", "stiffness", "preload", "spring rate"] = PLAIN
+    low: float = -1e9
+    high: float = 1e9
+    whole: bool = False
+    words: tuple[str, ...] = ()
+    per: int = 0
+
+    def _base(self, context: Context) -> Dimension:
+        return _DEPENDENT[self.dimension](context) if isinstance(self.dimension, str) else self.dimension
+
+    def _full(self, context: Context) -> Dimension:
+        return self._base(context).per(RADIANS if context.place == DEGREES else context.place, self.per)
+
+    def read(self, value: Any, context: Context) -> Any:
+        if isinstance(value, str) and value.strip().lower() in self.words:
+            return value.strip().lower()
+        base = self._base(context)
+        number = self._typed(value, _SUFFIXES.get(base, {}), base.size(context.units))
+        number /= context.place.size(context.units) ** self.per
+        if not math.isfinite(number):
+            raise ValueError(f"is {value}, which is no finite number. Give a number.")
+        if self.whole and number != int(number):
+            raise ValueError(f"must be a whole number, not {value}.")
+        if not self.low <= number <= self.high:
+            unit = self._full(context).size(context.units)
+            least = "above 0, up" if 0 < self.low < 1e-6 else f"from {self.low / unit:.4g}"
+            raise ValueError(f"= {value} is out of range. Use a value {least} to {self.high / unit:.6g}.")
+        return int(number) if self.whole else number
+
+    def _typed(self, value: Any, suffixes: Mapping[str, float], unit: float) -> float:
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            return (value if isinstance(value, float) else min(max(value, -1e300), 1e300)) * unit
+        if isinstance(value, str) and re.search(r"[0-9],[0-9]", value):
+            raise ValueError(f"= {value!r} has a decimal comma. Write it with a point: {value.replace(',', '.')}.")
+        found = _TYPED.fullmatch(value.strip().lower().replace("−", "-")) if isinstance(value, str) else None
+        if not found or float(found[4] or 1) == 0:
+            raise ValueError(f"must be {' or '.join(['a number', *map(repr, self.words)])}, not {shown(value)}.")
+        sign, whole, numerator, denominator, suffix = found.groups()
+        if suffix and suffix not in suffixes:
+            remedy = f"Use one of: {' '.join(suffixes)}" if suffixes else "Give the number alone"
+            raise ValueError(f"= {value!r} has a unit that does not fit here. {remedy}.")
+        number = float(whole or 0) + float(numerator) / float(denominator or 1)
+        return (-number if sign == "-" else number) * suffixes.get(suffix, unit)
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> Any:
+        return core_schema.with_info_plain_validator_function(lambda value, info: self.read(value, context_of(info)))
+
+    def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
+        """Describe the field. `minimum` and `maximum` pass what either system of units allows."""
+        dimensions = list(dict.fromkeys(map(self._full, _CONTEXTS)))
+        inch_range = [float(f"{end / dimensions[0].inch_size:.6g}") for end in (self.low, self.high)]
+        schema: dict[str, Any] = {
+            "type": ["integer" if self.whole else "number", "string"],
+            "minimum": min(self.low, inch_range[0]),
+            "maximum": max(self.high, inch_range[1]),
+            "range": [self.low, self.high],
+        }
+        if dimensions != [PLAIN]:
+            schema["unit"] = " or ".join(each.unit("mm") for each in dimensions)
+        if any(each.inch for each in dimensions):
+            schema |= {"inch_unit": " or ".join(each.unit("inch") for each in dimensions), "inch_range": inch_range}
+        if self.words:
+            schema["examples"] = list(self.words)
+        return schema
+
+
+def context_of(info: ValidationInfo) -> Context:
+    assert isinstance(info.context, Context)
+    return info.context
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return "a table" if isinstance(value, dict) else f"a list of {len(value)}"
+    if not isinstance(value, str | int | float):
+        return f"a {type(value).__name__}"
+    return str(value).lower() if isinstance(value, bool) else repr(value)[:60] if isinstance(value, str) else str(value)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Reads one of a Literal's words, or of `words`. Letter case, spaces and punctuation do not count."""
+
+    words: tuple[str, ...] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+    def read(self, value: Any) -> str:
+        def bare(text: str) -> str:
+            return re.sub(r"[\W_]", "", text.lower())
+
+        known = {bare(name): word for name, word in (*zip(self.words, self.words, strict=True), *self.aliases.items())}
+        if not isinstance(value, str | int) or bare(str(value)) not in known:
+            raise ValueError(f"cannot be {shown(value)}.{nearest_hint(str(value), self.words)}")
+        return known[bare(str(value))]
+
+    def __get_pydantic_core_schema__(self, source: Any, _: Any) -> Any:
+        choice = replace(self, words=self.words or get_args(source))
+        return core_schema.no_info_before_validator_function(choice.read, core_schema.literal_schema([*choice.words]))
+
+
+class _Point:
+    def read(self, value: Any, context: Context) -> complex:
+        if not context.is_job and type(value) in (int, float):  # in Python, a real number is a point on x
+            value = [value, 0]
+        if not isinstance(value, list) or len(value) != 2:
+            raise ValueError(f"must be a point [x, y], not {shown(value)}.")
+        return complex(*(_OFFSET.read(each, context) for each in value))
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> Any:
+        return core_schema.with_info_plain_validator_function(lambda value, info: self.read(value, context_of(info)))
+
+    def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
+        coordinate = _OFFSET.__get_pydantic_json_schema__()
+        return {"type": "array", "items": coordinate, "minItems": 2, "maxItems": 2, "unit": "mm", "inch_unit": "in"}
+
+
+_OFFSET = NumberField(LENGTH, -LARGEST, LARGEST)
+Length = Annotated[float, NumberField(LENGTH, 1e-4, LARGEST)]
+Extent = Annotated[float, NumberField(LENGTH, 0, LARGEST)]  # a length that may be 0
+Offset = Annotated[float, _OFFSET]  # a length of either sign
+Tolerance = Annotated[float, NumberField(LENGTH, 1e-15, 1)]  # one that cannot be reached is refused later
+Feed = Annotated[float, NumberField(FEED, 0.01, 1e6)]
+Angle = Annotated[float, NumberField(DEGREES, -7200, 7200)]
+Position = Annotated[float, NumberField("position", -LARGEST, LARGEST)]
+Place = Annotated[float, NumberField("place", -LARGEST, LARGEST)]
+Velocity = Annotated[float, NumberField("position", -1e7, 1e7, per=1)]
+Acceleration = Annotated[float, NumberField("position", -1e7, 1e7, per=2)]
+Jerk = Annotated[float, NumberField("position", -1e7, 1e7, per=3)]
+Speed = Annotated[float, NumberField(RPM, 1e-3, 1e6)]
+Mass = Annotated[float, NumberField(MASS, 0)]
+Inertia = Annotated[float, NumberField(INERTIA, 0)]
+Force = Annotated[float, NumberField(FORCE, 1e-9)]
+Torque = Annotated[float, NumberField(TORQUE, 1e-10)]
+Stress = Annotated[float, NumberField(STRESS, 1e-12)]
+Number = Annotated[float, NumberField()]
+Positive = Annotated[float, NumberField(low=1e-9)]
+Count = Annotated[int, NumberField(low=0, high=1_000_000, whole=True)]
+XY = Annotated[complex, _Point()]
+Sense = Annotated[
+    Literal["ccw", "cw"], Choice(aliases={"clockwise": "cw", "counterclockwise": "ccw", "anticlockwise": "ccw"})
+]
+LISTED = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)  # one word stands for a list

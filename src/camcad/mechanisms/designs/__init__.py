@@ -1,0 +1,1 @@
+"""Mechanisms as designs, which give results, checks and files of their curves. Start at `base`."""

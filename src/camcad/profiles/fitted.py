@@ -1,0 +1,151 @@
+"""A polygon profile or a bore as it is cut: with its standard size, its fits, its allowance and its taper."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from camcad.bodies.plate import Plate
+from camcad.errors import JobError
+from camcad.geometry.contour import Contour
+from camcad.profiles.inspection import inspect, polar_moment
+from camcad.profiles.keys import BoreTable
+from camcad.profiles.results import BoreTools, InspectionSizes, ProfileResults, ZoneResults
+from camcad.profiles.round import circle_profile, keyed_profile
+from camcad.profiles.shape import Polygon
+from camcad.profiles.standards import PROVENANCE, Size, Zone, fit_zone, standard_size
+from camcad.units import length_text
+
+
+@dataclass(frozen=True, eq=False)
+class FittedProfile:
+    """`keys` describe a shaft or a bore alike. A taper runs over the `length`."""
+
+    keys: BoreTable
+    is_hole: bool
+    length: float
+
+    @cached_property
+    def size(self) -> Size | None:
+        return standard_size(self.keys.type, *self.keys.size) if self.keys.size else None
+
+    @cached_property
+    def polygon(self) -> Polygon:
+        """The nominal profile."""
+        keys, size = self.keys, self.size
+        if size is None:
+            diameter = keys.diameter or keys.inner_diameter or 0.0
+            return Polygon(keys.type, diameter, keys.eccentricity or 0.0, keys.outer_diameter)
+        eccentricity = keys.eccentricity or size.eccentricity
+        if eccentricity is None:
+            raise JobError(
+                f"the eccentricity of {size.name} is not known for certain ({size.evidence}). "
+                "Give `eccentricity` from the drawing."
+            )
+        if size.inner_diameter:
+            return Polygon(keys.type, size.inner_diameter, eccentricity, size.diameter)
+        return Polygon(keys.type, size.diameter, eccentricity)
+
+    @cached_property
+    def zone(self) -> Zone:
+        """The tolerance zone of the flanks."""
+        return self._zone(self.keys.fit, self.polygon.diameter)
+
+    @cached_property
+    def outer_zone(self) -> Zone:
+        """The tolerance zone of the circle of a PnC."""
+        return self._zone(self.keys.outer_fit, self.polygon.outer_diameter)
+
+    def _zone(self, fit: str | None, diameter: float | None) -> Zone:
+        return fit_zone(fit, diameter, hole=self.is_hole) if fit and diameter else Zone(0.0, 0.0)
+
+    def _at(self, deviation: float, outer_deviation: float) -> Contour:
+        """Return the finished, upright contour with these deviations of its diameters."""
+        if self.keys.type != "round":
+            return self.polygon.contour(deviation, outer_deviation)
+        diameter = self.polygon.diameter + deviation
+        if keyway := self.keys.keyway:
+            return keyed_profile(diameter, width=keyway.width, depth=keyway.depth)
+        return circle_profile(diameter)
+
+    @cached_property
+    def finished(self) -> Contour:
+        """The upright contour at the middle of its zones."""
+        return self._at(self.zone.middle, self.outer_zone.middle)
+
+    @property
+    def smallest(self) -> Contour:
+        """The finished, upright contour at its lower limits."""
+        return self._at(self.zone.lower, self.outer_zone.lower)
+
+    @property
+    def largest(self) -> Contour:
+        """The finished, upright contour at its upper limits."""
+        return self._at(self.zone.upper, self.outer_zone.upper)
+
+    @cached_property
+    def _upright(self) -> Contour:
+        return self.finished.offset(-self.keys.allowance if self.is_hole else self.keys.allowance)
+
+    @cached_property
+    def contour(self) -> Contour:
+        """The contour as it is cut: with its allowance, and turned to its angle."""
+        return self._upright.rotated(self.keys.angle)
+
+    @cached_property
+    def results(self) -> ProfileResults:
+        keys, polygon, size = self.keys, self.polygon, self.size
+        wide_end = narrow_end = None
+        if keys.type != "round":
+            narrowest = self._upright
+            if keys.taper:
+                narrowest = Plate(narrowest, self.length, outline_taper=keys.taper).features[0].section(self.length)
+                narrow_end = self._inspection(narrowest, None)
+            wide_end = self._inspection(self._upright, self._tools(narrowest) if self.is_hole else None)
+        return ProfileResults(
+            type=keys.type,
+            size=size.name if size else None,
+            source=f"{size.evidence.capitalize()}. {PROVENANCE}" if size else None,
+            outer_diameter=polygon.outer_diameter,
+            inner_diameter=polygon.diameter if polygon.outer_diameter else None,
+            diameter=None if polygon.outer_diameter else polygon.diameter,
+            eccentricity=polygon.eccentricity or None,
+            fit=_zone_results(keys.fit, self.zone),
+            outer_fit=_zone_results(keys.outer_fit, self.outer_zone),
+            allowance=keys.allowance or None,
+            taper=keys.taper or None,
+            inspection=wide_end,
+            narrow_end=narrow_end,
+        )
+
+    def _tools(self, narrowest: Contour) -> BoreTools:
+        found = inspect(narrowest, self.polygon.lobes)
+        return BoreTools(pre_bore_diameter=found.pre_bore_diameter, largest_cutter=found.largest_cutter)
+
+    def _inspection(self, contour: Contour, tools: BoreTools | None) -> InspectionSizes:
+        found = inspect(contour, self.polygon.lobes)
+        return InspectionSizes(
+            width_over_flats=found.width_over_flats,
+            width_over_corners=found.width_over_corners,
+            inscribed_diameter=found.inscribed_diameter,
+            circumscribed_diameter=found.circumscribed_diameter,
+            polar_moment=polar_moment(contour),
+            tools=tools,
+        )
+
+    def warnings(self) -> Iterator[str]:
+        keys, size, polygon = self.keys, self.size, self.polygon
+        if size and not keys.eccentricity and size.evidence == "one source":
+            yield (
+                f"The eccentricity of {size.name}, {length_text(polygon.eccentricity)}, has one source only. "
+                "Check it against the drawing."
+            )
+        if self.is_hole and polygon.outer_diameter and keys.fit and not keys.outer_fit:
+            yield (
+                'The fit moves the flanks only, so the circle of the bore has no clearance. outer_fit = "H11" is usual.'
+            )
+        if size and size.eccentricity and abs(size.eccentricity - polygon.eccentricity) > 1e-6:
+            yield f"The eccentricity given differs from the {length_text(size.eccentricity)} listed for {size.name}."
+
+
+def _zone_results(name: str | None, zone: Zone) -> ZoneResults | None:
+    return ZoneResults(name=name, lower=zone.lower, upper=zone.upper, cut_to=zone.middle) if name else None

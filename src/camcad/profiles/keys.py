@@ -1,0 +1,106 @@
+"""The keys that describe a polygon profile or a bore."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import PlainValidator, WithJsonSchema
+
+from camcad.figures import LENGTH
+from camcad.keys.fields import Angle, Context, Length, NumberField, Offset, shown
+from camcad.keys.table import Rules, Table, key
+from camcad.profiles.shape import TYPE
+
+
+def _type(value: Any) -> str:
+    name = re.sub(r"[\s_-]", "", str(value)).upper()
+    if name in ("ROUND", "CIRCLE"):
+        return "round"
+    if not TYPE.fullmatch(name):
+        raise ValueError(
+            f'cannot be {shown(value)}. Use PnG, PnC or Hn with a number for n, such as "P3G"; or "round" for a bore.'
+        )
+    return name
+
+
+def _size(value: Any) -> tuple[float, ...]:
+    """Read a standard size. It is a name, and so in millimetres whatever the job's units."""
+    if isinstance(value, str):
+        value = re.split(r"[x×*]", value.lower(), maxsplit=1)
+    parts = value if isinstance(value, list) and len(value) in (1, 2) else [value]
+    return tuple(NumberField(LENGTH, 1, 1000).read(part, Context()) for part in parts)
+
+
+def _taper(value: Any) -> float:
+    ratio = value.replace(":", "/") if isinstance(value, str) else value
+    try:
+        return float(NumberField(low=0, high=1).read(ratio, Context()))
+    except ValueError:
+        raise ValueError(
+            f'cannot be {shown(value)}. Give the loss of diameter per length, such as "1:20" or 0.05.'
+        ) from None
+
+
+ProfileType = Annotated[str, PlainValidator(_type, json_schema_input_type=str)]
+StandardSize = Annotated[
+    Any,
+    PlainValidator(_size),
+    WithJsonSchema({"type": ["number", "string"], "minimum": 1, "maximum": 1000, "range": [1, 1000], "unit": "mm"}),
+]
+Taper = Annotated[
+    Any,
+    PlainValidator(_taper),
+    WithJsonSchema({"type": ["number", "string"], "minimum": 0, "maximum": 1, "range": [0, 1]}),
+]
+FitName = Annotated[str, PlainValidator(lambda value: re.sub(r"\s", "", str(value)), json_schema_input_type=str)]
+
+
+class PolygonTable(Table):
+    """A polygon profile, with the middle of a flank on +x."""
+
+    type: ProfileType = key('PnG, PnC or Hn, such as "P3G".', ...)
+    size: StandardSize | None = key('From the P3G or P4C series, always in millimetres: 32, or "35x30".')
+    diameter: Length | None = key("Mean diameter of a PnG or Hn, or the diameter of a round bore.")
+    outer_diameter: Length | None = key("Outer diameter of a PnC.")
+    inner_diameter: Length | None = key("Inner diameter of a PnC.")
+    eccentricity: Length | None = key("Eccentricity of the profile. Beside size, it replaces the series' value.")
+    fit: FitName | None = key(
+        'ISO 286 fit, such as "g6" or "H7". The part is cut to the middle of the zone. On a PnC it moves the flanks.'
+    )
+    outer_fit: FitName | None = key("ISO 286 fit of the circle of a PnC.")
+    allowance: Offset = key("Offset along the normal. A positive one leaves material.", 0.0)
+    taper: Taper = key('Loss of diameter per length, from z = 0 upwards, such as "1:20".', 0.0)
+
+    def check(self, rules: Rules) -> None:
+        why = f"for type {self.type}"
+        if not self.type.endswith("C"):
+            rules.refuse("outer_diameter", "inner_diameter", "outer_fit", why=why)
+        if self.type == "round":
+            rules.refuse("size", "eccentricity", why=why)
+            rules.need("diameter", why=why)
+        elif self.size:
+            rules.refuse("diameter", "outer_diameter", "inner_diameter", why="beside size")
+        elif self.type.endswith("C"):
+            rules.refuse("diameter", why=why)
+            rules.need("outer_diameter", "inner_diameter", "eccentricity", why=f"{why}, or else `size`")
+        else:
+            rules.need("diameter", "eccentricity", why=f"{why}, or else `size`")
+
+
+class Keyway(Table):
+    """A keyway for a parallel key."""
+
+    width: Length = key("Width of the keyway.", ...)
+    depth: Length = key("Depth of the keyway, from the bore's wall on +x.", ...)
+
+
+class BoreTable(PolygonTable):
+    """A hole on the axis. It has the keys of `[polygon]`, and these."""
+
+    type: ProfileType = key('"round"; or PnG, PnC or Hn, such as "P3G".', "round")
+    angle: Angle = key("Angle by which the bore is turned, counter-clockwise.", 0.0)
+    keyway: Keyway | None = key("A keyway on +x of a round bore.")
+
+    def check(self, rules: Rules) -> None:
+        super().check(rules)
+        if self.type != "round":
+            rules.refuse("keyway", why=f"for type {self.type}")

@@ -1,0 +1,1 @@
+"""Polygon shafts and their hubs. `joint` is the design, and `fit` judges how the two go together."""

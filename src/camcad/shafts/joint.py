@@ -1,0 +1,184 @@
+"""The PolygonJoint: a polygon shaft, with or without its hub."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from camcad.bodies.feature import Layer
+from camcad.bodies.plate import Plate
+from camcad.checks import Check
+from camcad.deliver.datasheet import Datasheet
+from camcad.deliver.workpiece import Workpiece
+from camcad.designs.arguments import checked
+from camcad.designs.part_results import PartResults, measure_part
+from camcad.errors import error_context, key_error
+from camcad.figures import LENGTH
+from camcad.geometry.contour import Contour
+from camcad.keys.fields import Length, Offset
+from camcad.keys.reading import Reader
+from camcad.keys.table import Rules, enforce
+from camcad.profiles.fitted import FittedProfile
+from camcad.profiles.keys import BoreTable, FitName, PolygonTable, ProfileType, StandardSize, Taper
+from camcad.profiles.results import ProfileResults
+from camcad.profiles.round import circle_profile
+from camcad.results import values_of
+from camcad.shafts.fit import FitResults, ShaftFit
+from camcad.shafts.keys import HubTable, JointKeys
+from camcad.solids.design import SolidDesign, SolidResults, part_results
+from camcad.solids.strength import Connection
+from camcad.units import Units
+
+
+class JointResults(SolidResults):
+    _leading = ("polygon", "fit", "strength")
+    polygon: ProfileResults
+    fit: FitResults | None = None
+    hub: PartResults | None = None
+
+
+class PolygonJoint(SolidDesign[JointResults]):
+    """A shaft with a polygon profile, which has the middle of a flank on +x. Lengths are mm.
+
+    - `type`: PnG, PnC or Hn, such as "P3G".
+    - `size`: from the P3G or P4C series, such as 32 or "35x30".
+    - `diameter`, or `outer_diameter` and `inner_diameter` for a PnC; and `eccentricity`: in place of a size.
+    - `fit`, `outer_fit`: ISO 286 fits of the flanks and of a PnC's circle, such as "g6".
+    - `allowance`: left on the profile, along its normal. `taper`: the loss of diameter per length, such as "1:20".
+    - `hub`: a mapping with the keys of [hub]. It adds the matching hub as a second part.
+    - `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`,
+      `nurbs`, `construction`: see Design.
+
+    >>> import camcad
+    >>> joint = camcad.PolygonJoint("P3G", size=32, fit="g6", hub={"outer_diameter": 60}, thickness=30)
+    >>> joint.results.fit.kind, round(joint.part("hub").volume)
+    ('clearance', 60792)
+    """
+
+    _key_table = JointKeys
+
+    @checked
+    def __init__(
+        self,
+        type: ProfileType,
+        size: StandardSize | None = None,
+        *,
+        diameter: Length | None = None,
+        outer_diameter: Length | None = None,
+        inner_diameter: Length | None = None,
+        eccentricity: Length | None = None,
+        fit: FitName | None = None,
+        outer_fit: FitName | None = None,
+        allowance: Offset = 0.0,
+        taper: Taper = 0.0,
+        **keys: Any,
+    ) -> None:
+        super().__init__(**keys)
+        sizes = {name: value for name, value in self._arguments.items() if name in PolygonTable.model_fields}
+        polygon: PolygonTable = Reader("PolygonJoint").read(PolygonTable, sizes, "polygon")
+        rules = Rules(keys)
+        if type == "round":
+            rules.fail('has a [polygon] of type "round". Use [circle] for a round outline.', key="polygon.type")
+        if taper:
+            rules.refuse("gear", why="with a tapered outline, which has no single pitch curve")
+        enforce(rules.problems("", "the job"))
+        self._hub_table = self._keys.as_kind(JointKeys).hub
+        self._shaft = FittedProfile(polygon.as_kind(BoreTable), False, self._thickness)
+        with error_context("polygon"):
+            _ = self._shaft.results
+        self._fit = ShaftFit(self._shaft, self._hub_bore(self._hub_table)) if self._hub_table else None
+
+    def _hub_bore(self, hub: HubTable) -> FittedProfile:
+        has_circle = bool(self._shaft.polygon.outer_diameter)
+        if hub.outer_fit and not has_circle:
+            raise key_error("hub", "only a PnC has an outer_fit. Remove it.")
+        fit = hub.fit or ("H7" if self._shaft.keys.fit else None)
+        outer_fit = hub.outer_fit or ("H11" if fit and has_circle else None)
+        keys = self._shaft.keys.model_copy(update={"fit": fit, "outer_fit": outer_fit, "allowance": hub.allowance})
+        return FittedProfile(keys, True, hub.thickness or self._thickness)
+
+    @cached_property
+    def _profiles(self) -> dict[Layer, FittedProfile]:
+        return {Layer.OUTLINE: self._shaft} | self._bore_profile()
+
+    @cached_property
+    def _blank(self) -> Plate:
+        return self._plate(self._shaft.contour, outline_taper=self._shaft.keys.taper)
+
+    @cached_property
+    def _hub_plate(self) -> Plate | None:
+        if not (self._hub_table and self._fit):
+            return None
+        bore = self._fit.hub
+        with error_context("hub"):
+            _ = bore.results
+        return Plate(
+            circle_profile(self._hub_table.outer_diameter), bore.length, bore.contour, bore_taper=bore.keys.taper
+        )
+
+    def _second_parts(self) -> Iterator[Workpiece]:
+        if self._hub_table and self._hub_plate and self._fit:
+            yield self._plate_workpiece(
+                "hub",
+                self._hub_plate,
+                measure_part(self._hub_plate, self._fit.hub.results),
+                self._hub_table,
+                working_wall=Layer.BORE,
+                profiles={Layer.BORE: self._fit.hub},
+                is_assembled=True,
+            )
+
+    @cached_property
+    def _connection(self) -> Connection | None:
+        if not self._solid.strength:
+            return None
+        return Connection(
+            table=self._solid.strength,
+            polygon=self._shaft.polygon,
+            taper=self._shaft.keys.taper,
+            shaft=self._blank,
+            hub=self._hub_plate,
+            hub_role="hub",
+        )
+
+    @cached_property
+    def _first_results(self) -> JointResults:
+        fit = self._fit.results if self._fit else None
+        return JointResults(**values_of(self._solid_results()), polygon=self._shaft.results, fit=fit)
+
+    def _work_out(self) -> JointResults:
+        results = super()._work_out()
+        return replace(results, hub=part_results(self._workpieces[1])) if self._fit else results
+
+    def _checks(self) -> Iterator[Check]:
+        yield from super()._checks()
+        if self._fit:
+            yield from self._fit.checks()
+
+    def _warnings(self) -> Iterator[str]:
+        yield from super()._warnings()
+        if self._fit:
+            yield from self._fit.warnings()
+
+    def _description(self, role: str, units: Units) -> Datasheet:
+        if role and self._hub_table:
+            return Datasheet([("Outline", f"Round, Ø{LENGTH.text(self._hub_table.outer_diameter, units)}")])
+        return Datasheet()
+
+    def _datasheet(self, role: str, units: Units) -> Datasheet:
+        datasheet = super()._datasheet(role, units)
+        if self._fit and not role:
+            return datasheet.adding(rows=[("Fit in the hub", self._fit.description(units))])
+        return datasheet
+
+    def _sketch_makers(self) -> Iterable[Callable[[], Contour | None]]:
+        yield lambda: self._shaft.contour
+        yield from super()._sketch_makers()
+        if (hub := self._hub_table) and (fit := self._fit):
+            yield lambda: circle_profile(hub.outer_diameter)
+            yield lambda: fit.hub.contour
+
+    def _sizes(self) -> str:
+        polygon = self._shaft.polygon
+        words = f"{polygon.type} Ø{polygon.diameter:.6g} mm, eccentricity {polygon.eccentricity:.4g} mm"
+        return f"{words}, with a hub" if self._fit else words

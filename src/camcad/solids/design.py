@@ -1,0 +1,247 @@
+"""The SolidDesign: a design whose first part is a solid, with what the keys at the top of a job add to it."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar
+
+from camcad.bodies.body import Body
+from camcad.bodies.feature import Layer
+from camcad.bodies.plate import Plate
+from camcad.checks import Check
+from camcad.deliver.datasheet import Datasheet
+from camcad.deliver.workpiece import Workpiece, workpiece_named
+from camcad.designs.design import Design, DesignKeys, Sketch
+from camcad.designs.part import require_sound
+from camcad.designs.part_datasheet import with_part_rows
+from camcad.designs.part_results import PartResults, measure_part
+from camcad.errors import DesignError, error_context
+from camcad.figures import LENGTH
+from camcad.geometry.contour import Contour
+from camcad.keys.table import Table
+from camcad.machining.routes import PlateRoute, Route
+from camcad.profiles.fitted import FittedProfile
+from camcad.results import Millimetres, Result, values_of
+from camcad.solids.keys import PlateKeys
+from camcad.solids.strength import Connection, StrengthResults
+from camcad.units import Units
+
+
+class GearResults(Result):
+    ratio: float
+    centre_distance: Millimetres
+
+
+class SolidResults(PartResults):
+    """The measures of the first part, and of the `mate` that rolls on it."""
+
+    strength: StrengthResults | None = None
+    gear: GearResults | None = None
+    mate: PartResults | None = None
+
+
+Results = TypeVar("Results", bound=SolidResults)
+
+
+@dataclass(frozen=True, eq=False)
+class TrigFit:
+    """A plate whose convex working contour is fitted with a trigonometric spline, once a format needs that."""
+
+    plate: Plate
+    tolerance: float
+
+    def __post_init__(self) -> None:
+        from camcad.splines.trig_fit import require_convex
+
+        require_convex(self.plate.groove.inner if self.plate.groove else self.plate.outline)
+
+    @cached_property
+    def body(self) -> Plate:
+        from camcad.splines.trig_fit import fit_trig
+
+        if groove := self.plate.groove:
+            inner = fit_trig(groove.inner, tolerance=self.tolerance)
+            return replace(self.plate, groove=replace(groove, inner=inner, outer=inner.offset(groove.width)))
+        return replace(self.plate, outline=fit_trig(self.plate.outline, tolerance=self.tolerance))
+
+
+class SolidDesign(Design[Results]):
+    """A kind gives the `_blank` of its first part and that part's results. It may add further parts.
+
+    Its `_key_table` may have any of the PlateKeys. Those that it lacks are left at their defaults, and add nothing.
+    """
+
+    _key_table: ClassVar[type[DesignKeys]] = PlateKeys
+    _thickness_label = "Thickness"
+
+    def __init__(self, **keys: Any) -> None:
+        super().__init__(**keys)
+        self._solid = self._keys.as_kind(PlateKeys)
+        if isinstance(self._solid.bore, Contour):
+            require_sound(bore=self._solid.bore)
+
+    @property
+    @abstractmethod
+    def _blank(self) -> Plate:
+        """The first part, as far as it is a plate."""
+
+    @property
+    @abstractmethod
+    def _first_results(self) -> Results:
+        """The results of the first part, with none of the other parts."""
+
+    @abstractmethod
+    def _description(self, role: str, units: Units) -> Datasheet:
+        """Describe the first part, or one that the kind has added. The rows that every part has are added later."""
+
+    @property
+    def _body(self) -> Body:
+        return self._blank
+
+    def _route(self) -> Route:
+        return PlateRoute(keys=self._keys, plate=self._blank)
+
+    def _second_parts(self) -> Iterable[Workpiece]:
+        return ()
+
+    def _sketch_makers(self) -> Iterable[Callable[[], Contour | None]]:
+        """Give a function for each contour to sketch if the design is refused. Any of them may raise."""
+        return [lambda: self._bore]
+
+    # What a kind builds with.
+
+    @property
+    def _thickness(self) -> float:
+        return self._solid.thickness
+
+    @cached_property
+    def _profiles(self) -> dict[Layer, FittedProfile]:
+        """The walls of the first part that are given by their sizes."""
+        return self._bore_profile()
+
+    def _bore_profile(self) -> dict[Layer, FittedProfile]:
+        if not (table := self._solid.bore_table):
+            return {}
+        bore = FittedProfile(table, True, self._solid.thickness + sum(step.length for step in self._solid.steps_above))
+        with error_context("bore"):
+            _ = bore.results, bore.contour
+        return {Layer.BORE: bore}
+
+    @property
+    def _bore(self) -> Contour | None:
+        if isinstance(self._solid.bore, Contour):
+            return self._solid.bore
+        return self._profiles[Layer.BORE].contour if self._solid.bore else None
+
+    def _plate(self, outline: Contour, kind: type[Plate] = Plate, **features: Any) -> Plate:
+        """Make a plate with this outline, with all that the keys give it, and with further `features`."""
+        keys = self._solid
+        given: dict[str, Any] = {
+            "bore": self._bore,
+            "bore_taper": keys.bore_table.taper if keys.bore_table else 0.0,
+            "holes": keys.patterns,
+            "above": keys.steps_above,
+            "below": keys.steps_below,
+        }
+        return kind(outline, self._thickness, **given | features)
+
+    def _partner(self, role: str, outline: Contour, **changes: Any) -> Workpiece:
+        """Make a further part, with the thickness, the bore, the holes and the programs of the first."""
+        with error_context(role):
+            plate = replace(self._blank, outline=outline, groove=None, above=(), below=(), **changes)
+        bore = {layer: profile for layer, profile in self._profiles.items() if layer == Layer.BORE}
+        return self._plate_workpiece(role, plate, measure_part(plate), self._keys, profiles=bore)
+
+    def _plate_workpiece(self, role: str, plate: Plate, results: Result, programs: Table, **more: Any) -> Workpiece:
+        route = PlateRoute(keys=programs, plate=plate, working_wall=more.pop("working_wall", Layer.OUTLINE))
+        return Workpiece(role=role, body=plate, results=results, route=route, rational=self._rational(plate), **more)
+
+    def _rational(self, plate: Plate) -> TrigFit | None:
+        return TrigFit(plate, self._tolerance) if self._solid.nurbs == "trig" else None
+
+    @cached_property
+    def _connection(self) -> Connection | None:
+        """The polygon connection whose strength is asked for."""
+        if not self._solid.strength:
+            return None
+        bore = self._profiles[Layer.BORE]
+        return Connection(
+            table=self._solid.strength, polygon=bore.polygon, taper=bore.keys.taper, shaft=None, hub=self._blank
+        )
+
+    def _solid_results(self) -> SolidResults:
+        """Measure the first part. A kind adds its own results to these."""
+        bore = self._profiles.get(Layer.BORE)
+        measures = measure_part(self._blank, bore.results if bore else None, self._body)
+        return SolidResults(**values_of(measures), strength=self._connection.results if self._connection else None)
+
+    # The Design protocol.
+
+    @cached_property
+    def _mate(self) -> Workpiece | None:
+        if not self._solid.gear:
+            return None
+        from camcad.mechanisms.gears import mating_gear
+
+        outline, distance = mating_gear(self._blank.outline, self._solid.gear.ratio)
+        return replace(self._partner("mate", outline, holes=()), shift=distance)
+
+    @cached_property
+    def _workpieces(self) -> tuple[Workpiece, ...]:
+        body, others = self._body, list(self._second_parts())
+        first = Workpiece(
+            body=body,
+            results=self._first_results,
+            route=self._route(),
+            profiles=self._profiles,
+            rational=self._rational(self._blank),
+        )
+        return (first, *others, *filter(None, [self._mate]))
+
+    def _work_out(self) -> Results:
+        _ = self._workpieces
+        if not (self._mate and self._solid.gear):
+            return self._first_results
+        gear = GearResults(ratio=self._solid.gear.ratio, centre_distance=self._mate.shift.real)
+        return replace(self._first_results, gear=gear, mate=part_results(self._mate))
+
+    def _checks(self) -> Iterator[Check]:
+        if self._connection:
+            yield from self._connection.checks()
+
+    def _warnings(self) -> Iterator[str]:
+        for profile in self._profiles.values():
+            yield from profile.warnings()
+        if self._connection:
+            yield from self._connection.warnings()
+
+    def _datasheet(self, role: str, units: Units) -> Datasheet:
+        part = workpiece_named(self._workpieces, role)
+        if part is self._mate and (gear := self.results.gear):
+            distance = LENGTH.text(gear.centre_distance, units)
+            own = Datasheet(
+                [("Outline", f"The mating pitch curve: ratio {gear.ratio:.6g}, centre distance {distance}")]
+            )
+        else:
+            own = self._description(role, units)
+        results = part_results(part)
+        is_default = not self._keys.given("thickness") and results.part.thickness == self._solid.thickness
+        return with_part_rows(
+            own, results, part.profiles, units, thickness_label=self._thickness_label, is_default_thickness=is_default
+        )
+
+    def _sketch(self, units: Units) -> Sketch:
+        keys, contours = self._solid, list[Contour | None]()
+        for make in self._sketch_makers():
+            with suppress(DesignError):
+                contours.append(make())
+        contours += [Contour.circle(step.diameter / 2) for step in (*keys.steps_above, *keys.steps_below)]
+        contours += [Contour.circle(each.diameter / 2, centre) for each in keys.patterns for centre in each.centres]
+        return Sketch(tuple(filter(None, contours)))
+
+
+def part_results(part: Workpiece) -> PartResults:
+    assert isinstance(part.results, PartResults)
+    return part.results
