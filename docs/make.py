@@ -30,7 +30,8 @@ def keys_page():
     lines = [
         "# Every key of a job file",
         "",
-        "`make docs` writes this page from the schema. **Bold** keys are required.",
+        "`make docs` writes this page from the schema. **Bold** keys are required. Units and defaults are those of a "
+        "metric job. Not every kind of job takes every key: `camcad check` names those that do not belong.",
     ]
     done = set()
 
@@ -42,7 +43,7 @@ def keys_page():
     def section(title, table, skipped=()):
         lines.extend(["", f"## {title}", ""])
         lines.extend([table["description"], ""] if "description" in table else [])
-        lines.extend(["| Key | Meaning | Default |", "|---|---|---|"])
+        lines.extend(["| Key | Meaning | Unit | Default |", "|---|---|---|---|"])
         keys = {name: node for name, node in table["properties"].items() if name not in skipped}
         for name, node in keys.items():
             choices = node.get("enum") or node.get("items", {}).get("enum") or ()
@@ -54,7 +55,7 @@ def keys_page():
                 "" if default in ("", []) else f"{default:g}" if isinstance(default, float) else str(default).lower()
             )
             mark = "**" * (name in table.get("required", ()))
-            lines.append(f"| {mark}`{name}`{mark} | {meaning} | {default} |")
+            lines.append(f"| {mark}`{name}`{mark} | {meaning} | {node.get('unit', '')} | {default} |")
         return keys
 
     def walk(path, keys):
@@ -62,7 +63,7 @@ def keys_page():
             kind, is_list = inner(node)
             if kind and kind not in done and f"{path}{name}" not in ("hub.mill", "hub.grind", "hub.probe"):
                 done.add(kind)
-                shared = schema["$defs"]["PolygonTable"]["properties"] if kind == "BoreTable" else ()
+                shared = schema["$defs"]["PolygonTable"]["properties"].keys() - {"type"} if kind == "BoreTable" else ()
                 title = f"[[{path}{name}]]" if is_list else f"[{path}{name}]"
                 walk(f"{path}{name}.", section(title, schema["$defs"][kind], shared))
 

@@ -14,7 +14,8 @@ import camcad
 OLD, NEW, FORMATS = P3G + mill(), P3G.replace("32", "36") + mill(), "dxf,gcode,svg"
 # tests/released/ builds the others.
 RELEASED = {path.read_bytes() for path in ROOT.glob("tests/released/samples-*/*.toml")}
-NEW_SAMPLES = [path for path in sorted(SAMPLES.glob("*.toml")) if path.read_bytes() not in RELEASED]
+QUICK = ("h6-shaft", "indexing-axis", "ring-cam")
+NEW_SAMPLES = [x for x in sorted(SAMPLES.glob("*.toml")) if x.stem in QUICK or x.read_bytes() not in RELEASED]
 
 
 def contents(folder):

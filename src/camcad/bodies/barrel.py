@@ -162,7 +162,7 @@ class Barrel:
     def caution(self) -> str:
         return f"DRAWING AID, NOT A CUTTING PATH: the {self.kind} unrolled at diameter {length_text(2 * self.outer)}"
 
-    @cached_property
+    @property
     def views(self) -> BarrelViews:
         surface = Unrolled(self.plan, self.caution)
         return BarrelViews(

@@ -109,8 +109,11 @@ def follower_text(
         sizes += [("pivot at", pivot, LENGTH), ("arm", arm, LENGTH), ("arm angle", arm_angle, DEGREES)]
         sizes.append(("face offset", face_offset or None, LENGTH))
     else:
-        words, given = [f"Sliding {tip}"], offset_of(follower)
-        sizes.append(("offset", offset if isinstance(given, str) else given or None, LENGTH))
+        words = [f"Sliding {tip}"]
+        if offset is not None:  # it was found, and is shown as it would be typed
+            words.append(f"offset {text(LENGTH.of(offset, units).to_type())}")
+        elif given := offset_of(follower):
+            sizes.append(("offset", float(given), LENGTH))
     sizes += [("face used", face_width, LENGTH), ("turned by", follower.angle or None, DEGREES)]
     words += [f"{name} {dimension.text(size, units)}" for name, size, dimension in sizes if size is not None]
     return ", ".join(words)

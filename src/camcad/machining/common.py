@@ -26,6 +26,7 @@ class ProgramContext(NamedTuple):
 
     name: str
     role: str
+    name_ending: str  # that tells its program_name from those of other parts
     units: Units
     earlier: Sequence[Process]
 
@@ -43,14 +44,14 @@ def common_of(table: Posted, context: ProgramContext, ending: str = "") -> Commo
     """Load the post, and find the program a number and a name that no other program of the build has."""
     post = load_post(table.post, table.context.folder)
     values = {"tolerance": _TOLERANCES[context.units]} | table.given()
-    others, role = context.earlier, context.role
+    others = context.earlier
     numbers = {process.number for process in others}
     values["program_number"] = next(
         each for each in (*range(table.program_number, 8000), *range(1, 8000)) if each not in numbers
     )
     name = table.program_name
     if name:
-        name += f"_{role.upper()}" * (role not in ("", "hub")) + ending
+        name += context.name_ending + ending
     if name and name.casefold() in {(process.program_name or "").casefold() for process in others}:
         raise JobError(f"two programs are named {name!r}. Give each its own program_name.")
     if name and not re.fullmatch(post.names, name):

@@ -32,6 +32,7 @@ class Route(ABC):
 
     program_keys: ClassVar[type[Table]]
     keys: Table
+    is_named_alone: bool = False  # its program_name is its own, and takes no ending for the part's role
 
     @property
     def programs(self) -> dict[str, Table]:
@@ -48,7 +49,9 @@ class Route(ABC):
             return SetUp([], [])
         from camcad.machining.common import ProgramContext, file_name_warnings
 
-        processes, warnings = self._set_up(ProgramContext(name, role, units, earlier))
+        ending = f"_{role.upper()}" if role and not self.is_named_alone else ""
+        context = ProgramContext(name, role, ending, units, earlier)
+        processes, warnings = self._set_up(context)
         return SetUp(processes, [*warnings, *file_name_warnings(name, processes)])
 
     @abstractmethod

@@ -18,6 +18,7 @@ from camcad.geometry.contour import Contour
 from camcad.keys.fields import Length, Offset
 from camcad.keys.reading import Reader
 from camcad.keys.table import Rules, enforce
+from camcad.machining.routes import PlateRoute
 from camcad.profiles.fitted import FittedProfile
 from camcad.profiles.keys import BoreTable, FitName, PolygonTable, ProfileType, StandardSize, Taper
 from camcad.profiles.results import ProfileResults
@@ -52,7 +53,7 @@ class PolygonJoint(SolidDesign[JointResults]):
     >>> import camcad
     >>> joint = camcad.PolygonJoint("P3G", size=32, fit="g6", hub={"outer_diameter": 60}, thickness=30)
     >>> joint.results.fit.kind, round(joint.part("hub").volume)
-    ('clearance', 60792)
+    ('clearance', 61150)
     """
 
     _key_table = JointKeys
@@ -118,13 +119,14 @@ class PolygonJoint(SolidDesign[JointResults]):
 
     def _second_parts(self) -> Iterator[Workpiece]:
         if self._hub_table and self._hub_plate and self._fit:
-            yield self._plate_workpiece(
-                "hub",
-                self._hub_plate,
-                measure_part(self._hub_plate, self._fit.hub.results),
-                self._hub_table,
-                working_wall=Layer.BORE,
+            plate = self._hub_plate
+            yield Workpiece(
+                role="hub",
+                body=plate,
+                results=measure_part(plate, self._fit.hub.results),
+                route=PlateRoute(keys=self._hub_table, plate=plate, working_wall=Layer.BORE, is_named_alone=True),
                 profiles={Layer.BORE: self._fit.hub},
+                rational=self._rational(plate),
                 is_assembled=True,
             )
 

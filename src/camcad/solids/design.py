@@ -20,7 +20,6 @@ from camcad.designs.part_results import PartResults, measure_part
 from camcad.errors import DesignError, error_context
 from camcad.figures import LENGTH
 from camcad.geometry.contour import Contour
-from camcad.keys.table import Table
 from camcad.machining.routes import PlateRoute, Route
 from camcad.profiles.fitted import FittedProfile
 from camcad.results import Millimetres, Result, values_of
@@ -151,12 +150,14 @@ class SolidDesign(Design[Results]):
         """Make a further part, with the thickness, the bore, the holes and the programs of the first."""
         with error_context(role):
             plate = replace(self._blank, outline=outline, groove=None, above=(), below=(), **changes)
-        bore = {layer: profile for layer, profile in self._profiles.items() if layer == Layer.BORE}
-        return self._plate_workpiece(role, plate, measure_part(plate), self._keys, profiles=bore)
-
-    def _plate_workpiece(self, role: str, plate: Plate, results: Result, programs: Table, **more: Any) -> Workpiece:
-        route = PlateRoute(keys=programs, plate=plate, working_wall=more.pop("working_wall", Layer.OUTLINE))
-        return Workpiece(role=role, body=plate, results=results, route=route, rational=self._rational(plate), **more)
+        return Workpiece(
+            role=role,
+            body=plate,
+            results=measure_part(plate),
+            route=PlateRoute(keys=self._keys, plate=plate),
+            profiles={layer: profile for layer, profile in self._profiles.items() if layer == Layer.BORE},
+            rational=self._rational(plate),
+        )
 
     def _rational(self, plate: Plate) -> TrigFit | None:
         return TrigFit(plate, self._tolerance) if self._solid.nurbs == "trig" else None

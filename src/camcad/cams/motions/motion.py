@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from camcad.arguments import require_positive, require_real, require_type
-from camcad.cams.motions.axis import TURN, CamAxis, Stroke
+from camcad.cams.motions.axis import Stroke
 from camcad.cams.motions.cycle import Cycle, SmoothSegment, rate
 from camcad.cams.motions.program import Move, Program, check_law, law_shape
 from camcad.errors import JobError, error_context
@@ -101,19 +101,29 @@ class Motion:
         """Draw the diagram that a notebook shows. Moves that do not fill a turn are drawn as far as they go."""
         from camcad.pictures import plots_picture
 
-        spans = [move.span or 0.0 for move in self._moves]
-        total = 360.0 if self._stretches or "rest" in spans else sum(map(float, spans))
-        axis: CamAxis = TURN if math.isclose(total, 360) or not total else Stroke(total)
         try:
-            cycle = self._cycle if self._stretches else Program(moves=self._moves, axis=axis, must_close=False).cycle
+            cycle, end = (self._cycle, "360°") if self._stretches else _laid_out(self._moves)
         except JobError:
             return None
         angles = np.linspace(0, 360 - 1e-9, 721)
         plots = {
-            title: axis.per_place(cycle.sample(rate(order), angles), order)
+            title: cycle.axis.per_place(cycle.sample(rate(order), angles), order)
             for order, title in enumerate(("Position", "Velocity", "Acceleration"))
         }
-        return plots_picture(plots, ("0°", "360°") if axis is TURN else ("0", f"{total:g}"))
+        return plots_picture(plots, ("0", end))
+
+
+def _laid_out(moves: tuple[Move, ...]) -> tuple[Cycle, str]:
+    """Lay moves out for a picture, with no cam to say how long the cycle is. Return the label of its end too."""
+    spans = [move.span for move in moves if move.span and not isinstance(move.span, str)]
+    total, seconds = sum(spans), sum(move.time or 0 for move in moves)
+    has_rest = any(move.span == "rest" for move in moves)
+    if seconds and not (spans or has_rest):
+        return Program(moves=moves, rpm=60 / seconds, must_close=False).cycle, f"{seconds:g} s"
+    if math.isclose(total, 360) or not total or (has_rest and total < 360):
+        return Program(moves=moves, must_close=False).cycle, "360°"
+    length = 1.1 * total if has_rest else total
+    return Program(moves=moves, axis=Stroke(length), must_close=False).cycle, "…" if has_rest else f"{total:g}"
 
 
 def _require_span(span: Span | None, time: float | None, law: str) -> None:

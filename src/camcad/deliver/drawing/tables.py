@@ -1,10 +1,11 @@
 """The right-hand side of a sheet: its frame, its tables and its title block."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
-from camcad.checks import Check, cells
+from camcad.checks import Check, cells, failed
 from camcad.deliver.datasheet import Datasheet
 from camcad.export.drawing.sheet import PAPER, Label, Sheet, Stroke, text_width
 from camcad.figures import LENGTH
@@ -13,7 +14,6 @@ from camcad.units import Units
 LEFT, RIGHT, EDGE = 258.0, PAPER.real - 10, 10.0
 _HEIGHT = 2.5  # of the text
 _PITCHES = (5.0, 4.5, 4.0, 3.7)  # from line to line: the first at which all tables have room
-_MOST_CHECKS = 12
 _BLOCK = 46.0  # the title block's height
 Rows = Sequence[Sequence[str]]
 
@@ -61,13 +61,21 @@ def add_title_block(sheet: Sheet, tolerance: float) -> None:
         sheet.labels += [Label(name, corner + 1.5 + 7j, 1.8), *[Label(value, corner + 1.5 + 1.6j)] * bool(value)]
 
 
-def check_rows(checks: Sequence[Check], role: str, units: Units) -> Rows:
-    """List a design's checks for the sheet of one part. Of a long list, the other parts show only those that fail."""
-    if len(checks) > _MOST_CHECKS:
-        checks = [check for check in checks if check.part in (role, "") or check.status == "fail"]
-    return [
-        [title, status, f"{value}; {limit}"] for title, value, limit, _, status in (cells(x, units) for x in checks)
-    ]
+def check_rows(checks: Sequence[Check], role: str, units: Units) -> list[Rows]:
+    """List a design's checks for the sheet of one part: in full, and in short for a sheet that has no room for that.
+
+    The short list has those that fail, and then the part's own.
+    """
+    own = [check for check in checks if check.part in (role, "") and check.status != "fail"]
+    full, short = ([_check_row(check, units) for check in each] for each in (checks, [*failed(checks), *own]))
+    if len(short) == len(full):
+        return [full]
+    return [full, [*short, ["The other parts' checks", "none fails", "They are in the report."]]]
+
+
+def _check_row(check: Check, units: Units) -> list[str]:
+    title, value, limit, _, status = cells(check, units)
+    return [title, status, f"{value}; {limit}"]
 
 
 def _limit_text(size: float, units: Units) -> str:
@@ -97,10 +105,10 @@ def _tables(datasheet: Datasheet, checks: Rows, units: Units, *, has_axis: bool)
     yield "The follower's position", datasheet.positions
 
 
-def add_tables(sheet: Sheet, datasheet: Datasheet, checks: Rows, *, has_axis: bool) -> None:
+def add_tables(sheet: Sheet, datasheet: Datasheet, checks: Sequence[Rows], *, has_axis: bool) -> None:
     """Set the tables as wide apart as there is room for. What still finds none is left to the report."""
-    tables = [table for table in _tables(datasheet, checks, sheet.units, has_axis=has_axis) if table[1]]
-    for pitch in _PITCHES:
+    for listed, pitch in product(checks, _PITCHES):
+        tables = [table for table in _tables(datasheet, listed, sheet.units, has_axis=has_axis) if table[1]]
         column = _Column(pitch)
         # A part of the table of positions would have gaps, so it is set whole or not at all.
         if all(column.add(title, rows, must_be_whole=rows is datasheet.positions) for title, rows in tables):

@@ -35,7 +35,9 @@ def _bounds(points: Points) -> tuple[complex, complex]:
     return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
 
 
-def lay_out(title: str, views: Views, datasheet: Datasheet, checks: Rows, units: Units, tolerance: float) -> LaidOut:
+def lay_out(
+    title: str, views: Views, datasheet: Datasheet, checks: Sequence[Rows], units: Units, tolerance: float
+) -> LaidOut:
     import shapely
 
     chains, unrolled = views.from_above, views.unrolled
