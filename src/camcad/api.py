@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from camcad.arguments import typed
 from camcad.designs.design import Design
 from camcad.designs.part import Part, measure_against_part
 from camcad.errors import CamcadError, JobError
@@ -15,12 +15,14 @@ from camcad.job.loading import JobLike, open_job
 from camcad.job.tasks import deliver_job, measure_against, summary_of
 
 
+@typed
 def build(
     job: JobLike, out: PathName = "out", *, formats: str | Iterable[str] | None = None, strict: bool = False
 ) -> dict[str, Any]:
     """Write a job's files into the folder `out`, each verified as written, and return the summary.
 
-    `job` is a job file's path, or a mapping with its keys; a mapping's files are named "job" unless it has a "name".
+    `job` is a job file's path, a mapping with its keys, or a Design. A mapping's files are named "job" unless it has
+    a "name", and a Design's are named "design".
     `formats` are names such as "dxf,step". The default is the job's own, or else the usual ones. With `strict`, a
     failed check raises a DesignError. On a CamcadError, no file is written.
 
@@ -34,8 +36,9 @@ def build(
     return deliver_job(job, as_path(out=out), format_names(formats), strict=strict).as_json()
 
 
+@typed
 def build_many(
-    jobs: Iterable[JobLike],
+    jobs: Iterable[JobLike] | JobLike,
     out: PathName = "out",
     *,
     formats: str | Iterable[str] | None = None,
@@ -55,11 +58,14 @@ def build_many(
     from camcad.deliver.formats import format_names
     from camcad.job.batch import outcomes
 
-    listed: list[Any] = [jobs] if isinstance(jobs, str | PathLike | Mapping) else list(jobs)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise JobError(f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}.")
+    listed: list[Any] = list(jobs) if isinstance(jobs, Iterable) and not isinstance(jobs, str | Mapping) else [jobs]
     done = dict(outcomes(listed, as_path(out=out), format_names(formats), executor, strict))
     return [each if isinstance(each, CamcadError) else each.as_json() for _, each in sorted(done.items())]
 
 
+@typed
 def check(job: JobLike, *, strict: bool = False) -> dict[str, Any]:
     """The summary that `build` would give for this `job`, without `files`. Nothing is written.
 
@@ -72,6 +78,7 @@ def check(job: JobLike, *, strict: bool = False) -> dict[str, Any]:
     return summary_of(job, strict=strict).as_json()
 
 
+@typed
 def load_design(job: JobLike) -> Design[Any]:
     """The design of a `job`, as the object of its kind, in millimetres whatever the job's units.
 
@@ -88,6 +95,7 @@ def load_design(job: JobLike) -> Design[Any]:
         return design
 
 
+@typed
 def load_part(job: JobLike, part: str = "") -> Part:
     """The part of a `job`, in millimetres whatever its units. `part` may be "hub", "conjugate", "mate" or "cam2".
 
@@ -99,6 +107,7 @@ def load_part(job: JobLike, part: str = "") -> Part:
         return source.design().part(part)
 
 
+@typed
 def verify_file(
     job: JobLike | Part,
     file: PathName,
@@ -135,6 +144,7 @@ def verify_file(
     return _json(measure_against(job, as_path(file=file), post, part, options))
 
 
+@typed
 def simulate(
     job: JobLike,
     file: PathName | None = None,
@@ -163,6 +173,7 @@ def simulate(
     return _json(run_follower(job, contour, roller_radius, off_centre, part, ImportOptions.of(layer, units, align)))
 
 
+@typed
 def inspect(
     job: JobLike,
     file: PathName,

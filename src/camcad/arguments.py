@@ -1,10 +1,79 @@
 """Checks of the values that users pass to the library's functions. Each error names the argument."""
 
 import cmath
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, wraps
 from numbers import Number, Real
-from typing import Any
+from types import NoneType, UnionType
+from typing import Any, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from camcad.errors import JobError
+import numpy as np
+from numpy.typing import ArrayLike
+
+from camcad.errors import JobError, nearest_hint
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+Kind = TypeVar("Kind", bound=type)
+
+
+def typed(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Make a public function raise a JobError for an argument that is unknown, missing or of the wrong type.
+
+    It judges numbers, arrays, pairs, lists and functions by their annotations. The function judges everything else.
+    """
+    signature, called = inspect.signature(function), function.__qualname__.removesuffix(".__init__")
+    hints = cache(lambda: get_type_hints(function))
+
+    @wraps(function)
+    def guarded(*ordered: Arguments.args, **named: Arguments.kwargs) -> Returned:
+        for name in named.keys() - signature.parameters.keys():
+            known = [each for each in signature.parameters if each not in ("self", "cls")]
+            raise JobError(f"{called} has no argument {name!r}.{nearest_hint(name, known)}")
+        try:
+            given = signature.bind(*ordered, **named).arguments
+        except TypeError as error:
+            raise JobError(f"{called}: {error}. help() lists its arguments.") from None
+        for name, value in given.items():
+            if wanted := _wanted(value, hints().get(name)):
+                raise JobError(f"{name} must be {wanted}, not {_shown(value)}.")
+        return function(*ordered, **named)
+
+    return guarded
+
+
+def typed_fields(kind: Kind) -> Kind:
+    """Do what `typed` does for the constructor of a dataclass."""
+    kind.__init__ = typed(kind.__init__)  # type: ignore[misc]
+    return kind
+
+
+def _wanted(value: Any, hint: Any) -> str:
+    """Say what a value should have been. Return "" if it suits the annotation, or if that is not judged here."""
+    origin, members = get_origin(hint), get_args(hint)
+    if hint == ArrayLike:
+        return "" if _shape(value, complex) is not None else "a number or an array of numbers"
+    if hint in (float, int, complex):
+        is_number = not isinstance(value, str) and _shape(value, complex) == ()
+        return "" if is_number and (hint is complex or not np.iscomplexobj(value)) else "a number"
+    if hint == tuple[float, float]:
+        return "" if _shape(value, float) == (2,) else "a pair of numbers"
+    if origin in (Sequence, Iterable) or members[1:] == (...,):
+        return "" if isinstance(value, Iterable) else "a list"
+    if origin is Callable:
+        return "" if callable(value) else "a function"
+    if origin in (Union, UnionType) and members[1:] == (NoneType,):
+        return "" if value is None else _wanted(value, members[0])
+    return ""
+
+
+def _shape(value: Any, number: type) -> tuple[int, ...] | None:
+    """Return the shape of a value as an array of numbers, or None if it is none."""
+    try:
+        return None if value is None else np.asarray(value, number).shape
+    except (TypeError, ValueError, OverflowError):
+        return None
 
 
 def require_finite(**values: complex | None) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from camcad.arguments import typed_fields
 from camcad.errors import DesignError
 from camcad.figures import PLAIN, Dimension, Quantity, text
 from camcad.units import Units
@@ -12,6 +13,7 @@ Status = Literal["pass", "fail", "unjudged"]
 CELL_TITLES = ("Check", "Value", "Limit", "Margin", "Status")
 
 
+@typed_fields
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Check:
     """One figure of a design, held against its limit.
@@ -82,9 +84,13 @@ def failed(checks: Sequence[Check]) -> list[Check]:
     return [check for check in checks if check.status == "fail"]
 
 
+def part_title(role: str) -> str:
+    return role.capitalize().replace("_", " ")
+
+
 def about_part(role: str, words: str) -> str:
     """Lead some words with the name of the part that they concern, unless that is the first."""
-    return f"{role.capitalize().replace('_', ' ')}: {words}" if role else words
+    return f"{part_title(role)}: {words}" if role else words
 
 
 def warning_of(check: Check, units: Units) -> str:

@@ -70,3 +70,7 @@ def decoding(data: bytes) -> tuple[str, bool]:
 
 def read_text(path: Path, limit: int) -> str:
     return decoded(read_bytes(path, limit))
+
+
+def built_in_posts() -> list[str]:
+    return sorted(path.stem for path in templates("posts").glob("[!_]*.toml"))

@@ -171,9 +171,22 @@ def test_a_notebook_shows_a_picture_and_a_short_repr(make):
         (lambda: MOTION("noon"), "angle must be"),
         (lambda: MOTION(0, derivative=-1), "derivative must be"),
         (lambda: camcad.Cam(MOTION, base_radius=30), "needs `follower`"),
-        (lambda: camcad.Cam(MOTION, camcad.RollerFollower("8"), 30), "follower: radius must be a number"),
+        (lambda: camcad.RollerFollower("8"), "radius must be a number"),
+        (lambda: camcad.RollerFollower(raduis=8), "'raduis'.*'radius'"),
+        (lambda: camcad.PivotedRollerFollower(pivot=90, radius=8), "missing.*'arm'"),
+        (lambda: camcad.Cam(MOTION, camcad.RollerFollower(math.inf), 30), "follower: radius is inf"),
+        (lambda: camcad.png_profile(3, diameter=None, eccentricity=1), "diameter must be a number"),
+        (lambda: camcad.Contour(None), "pieces must be a list"),
+        (lambda: camcad.table_motion("all", [1]), "angles must be a number or an array"),
+        (lambda: camcad.spline_motion(points=None), "points must be a list"),
+        (lambda: camcad.simulate(DISC, off_centre=1), "off_centre must be a pair"),
+        (lambda: camcad.build_many([], executor="pool"), "executor must be"),
+        (lambda: DISC.part(12), r"role must be a str.*thickness=12"),
+        (lambda: setattr(DISC, "thickness", 30), r"replace\(thickness="),
+        (lambda: DISC.replace(bore={"diameter": 20, "fit": "Q7"}), "bore cannot use its `fit`"),
+        (lambda: DISC.replace(mill={"post": "fanuk"}), "mill.post.*'fanuc'"),
         (lambda: camcad.Cam(MOTION, ROLLER, 30, "cw"), "by position"),
-        (lambda: DISC.replace(base_radus=30), "'base_radus'.*'base_radius'"),
+        (lambda: DISC.replace(base_radus=30), "`base_radus`.*'base_radius'"),
         (lambda: DISC.replace(rpm=math.nan), "rpm is nan"),
         (lambda: DISC.replace(rpm=60, loads={"mas": 1}), "'mas' in loads.*'mass'"),
         (lambda: DISC.replace(loads={"mass": 1}), "needs `rpm`"),
@@ -183,7 +196,7 @@ def test_a_notebook_shows_a_picture_and_a_short_repr(make):
         (lambda: DISC.part("hub"), "no part 'hub'"),
         (lambda: DISC.export(units="furlong"), "units cannot be"),
         (lambda: camcad.InternalCam(MOTION, ROLLER, 70), "needs `outer_diameter`"),
-        (lambda: DESIGNS["ring"]().replace(bore={"diameter": 5}), "no key 'bore'"),
+        (lambda: DESIGNS["ring"]().replace(bore={"diameter": 5}), "InternalCam does not take `bore`"),
         (lambda: DESIGNS["barrel"]().replace(track="thread"), "track cannot be"),
         (lambda: DESIGNS["barrel"]().part().export(grind={}), "no key 'grind'"),
         (
@@ -199,3 +212,23 @@ def test_a_wrong_argument_is_named(call, cause, tmp_path, monkeypatch):
     with pytest.raises(camcad.JobError, match=cause):
         call()
     assert not list(tmp_path.iterdir())
+
+
+def test_a_design_stands_for_a_job_in_every_study(tmp_path):
+    cam = camcad.Cam(MOTION, ROLLER, 30)
+    assert camcad.build(cam, tmp_path, formats="dxf") == cam.export(tmp_path, formats="dxf")
+    assert camcad.verify_file(cam, tmp_path / "design.dxf")["ok"]
+    assert not camcad.verify_file(cam.replace(base_radius=30.1), tmp_path / "design.dxf")["ok"]
+    assert camcad.simulate(cam, off_centre=(0.05, 0))["position_error"] == pytest.approx(0.05, abs=0.005)
+    points = cam.contour.offset(0.02).points(0.01)
+    (tmp_path / "probed.csv").write_text("".join(f"{each.real},{each.imag}\n" for each in points[:-1]))
+    assert camcad.inspect(cam, tmp_path / "probed.csv")["size_error"] == pytest.approx(0.02, abs=1e-4)
+
+
+def test_a_base_radius_of_nothing_is_a_design_error():
+    with pytest.raises(camcad.DesignError, match="base_radius above 0"):
+        camcad.Cam(MOTION, ROLLER, 0)
+
+
+def test_a_timed_motion_has_a_picture():
+    assert camcad.Motion().move(to=5, time=0.1).move(to=0, time=0.2).dwell("rest")._repr_svg_().count("<polyline") == 3

@@ -221,3 +221,59 @@ def test_auto_gives_the_smallest_barrel_that_holds_its_bore():
     barrel = BARREL.replace(outer_diameter="auto", max_pressure_angle=45, bore={"diameter": 80})
     assert barrel.results.cam.outer_diameter == pytest.approx(80 + 2 * (1 + 8), abs=0.002)
     assert barrel.results.cam.binding_limit == "bore"
+
+
+def test_the_hub_wall_of_a_conjugate_is_judged():
+    follower = camcad.PivotedRollerFollower(pivot=(95, 0), arm=70, radius=12)
+    joint = {"bore": {"type": "P3G", "size": 50}, "strength": {"torque": 900, "allowable_stress": 200}}
+    pair = camcad.Cam(SWING, follower, 50, conjugate=True, conjugate_base_radius=45, thickness=20, **joint)
+    assert failures(pair) == [("Hub wall", "conjugate")]
+    wall = next(check for check in pair.checks if check.status == "fail")
+    assert wall.limit == pytest.approx(1.2 * math.sqrt(900_000 / (200 * 20)))
+    assert wall.value == pair.results.conjugate.part.thinnest_wall
+
+
+def test_every_cam_of_a_shaft_is_judged_at_its_speed():
+    rocker = camcad.Cam(SWING, camcad.PivotedRollerFollower(pivot=(95, 0), arm=70, radius=12), 25)
+    shaft = camcad.Camshaft([{"cam": camcad.Cam(SWING, ROLLER, 30, rpm=3000), "z": 0}, {"cam": rocker, "z": 20}])
+    assert rocker.ok
+    assert failures(shaft) == [("Pressure angle", "cam2")]
+
+
+def test_a_connection_carries_only_where_the_profiles_meet():
+    strength = {"torque": 100, "allowable_stress": 200}
+    thin = camcad.Circle(90, thickness=5, bore={"type": "P3G", "size": 20}, strength=strength)
+    claimed = thin.replace(strength=strength | {"length": 200})
+    assert claimed.results.strength == thin.results.strength
+    assert not claimed.ok
+    assert any("strength.length is 200 mm" in warning for warning in claimed.warnings)
+    with_boss = claimed.replace(boss={"diameter": 80, "height": 15}).results.strength
+    assert with_boss.nominal_surface_pressure == pytest.approx(thin.results.strength.nominal_surface_pressure / 4)
+
+
+def test_a_thin_shank_fails():
+    strength = {"torque": 300, "allowable_stress": 200}
+    shaft = camcad.PolygonJoint("P3G", size=32, thickness=40, shank={"diameter": 8, "length": 30}, strength=strength)
+    assert failures(shaft) == [("Torsional stress in the shank", "")]
+    assert shaft.checks[-1].value == pytest.approx(16 * 300_000 / (math.pi * 8**3))
+
+
+def test_auto_moves_a_groove_clear_of_its_holes():
+    holes = [{"diameter": 8, "at": (25, 0), "count": 4}]
+    keys = {"max_pressure_angle": 20, "groove_depth": 5, "outer_diameter": 240, "holes": holes}
+    cam = camcad.Cam(SWING, camcad.RollerFollower(10), "auto", **keys)
+    assert (cam.results.cam.binding_limit, cam.base_radius) == ("holes", pytest.approx(30, abs=0.01))
+
+
+def test_auto_makes_a_barrel_wider_than_its_boss():
+    barrel = BARREL.replace(outer_diameter="auto", max_pressure_angle=30, boss={"diameter": 170, "height": 5})
+    assert barrel.results.cam.outer_diameter == pytest.approx(172, abs=0.002)
+
+
+def test_a_crowded_sheet_still_names_every_check(tmp_path):
+    pair = camcad.Cam(SWING, camcad.PivotedRollerFollower(pivot=(95, 0), arm=70, radius=12), 45, conjugate=True)
+    shaft = camcad.Camshaft([{"cam": pair, "z": 30 * number} for number in range(2)])
+    shaft.part("cam2").export(tmp_path, formats="drawing")
+    words = " ".join(extract_text(tmp_path / "part.drawing.pdf").split())
+    assert "Cam2: Pressure angle" in words
+    assert words.count("Pressure angle") == 4

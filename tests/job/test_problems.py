@@ -29,6 +29,17 @@ BARREL = cam_job(cam='type = "barrel"\nouter_diameter = 90\ngroove_depth = 8').r
             '[polygon]\ntype = "P4C"\ndiameter = 9',
             "polygon.diameter polygon.outer_diameter polygon.inner_diameter polygon.eccentricity",
         ),
+        (
+            'thickness = -1\n[circle]\ndiameter = 40\n[bore]\ndiameter = 20\nfit = "Q7"\n' + mill(post="fanuk"),
+            "thickness bore.fit mill.post",
+        ),
+        ('[polygon]\ntype = "P3G"\nsize = 33\n[hub]\nouter_diameter = 60\nfit = "g6"', "polygon.size hub.fit"),
+        (CAM.replace("base_radius = 30\n", "") + "[bore]\ndiameter = 0", "cam.base_radius bore.diameter"),
+        ("tolerance = 9\n" + P3G + mill(post="mine.toml"), "tolerance mill.post"),
+        (
+            '[camshaft]\ncams = [{ job = "a.toml", z = 0 }, { job = "b.toml", z = 20 }]',
+            "camshaft.cams[1].job camshaft.cams[2].job",
+        ),
         (BARREL + "[grind]\n[gear]", "grind gear"),
         ('units = "ell"\ntolerance = 9\n' + cam_job(cam='type = "cone"'), "units tolerance cam.type"),
     ],
@@ -46,7 +57,7 @@ def test_every_error_is_reported_with_its_key(job, cli, text, keys):
 def numbers(node):
     """Every node of the schema that takes a number."""
     if isinstance(node, dict):
-        if isinstance(node.get("type"), list) and "string" in node["type"]:
+        if isinstance(node.get("type"), list) and node["type"][0] != "array" and "string" in node["type"]:
             yield node
         node = list(node.values())
     for inner in node if isinstance(node, list) else ():
@@ -87,11 +98,13 @@ def test_the_defaults_in_the_schema_are_those_that_apply(tmp_path):
 def test_the_schema_tells_kinds_apart():
     is_valid = jsonschema.Draft202012Validator(SCHEMA).is_valid
     assert is_valid(tomllib.loads(BARREL + mill(a_mode="wrapped")))
+    assert is_valid(tomllib.loads('formats = "dxf"\nthickness = "1/4 in"\n' + P3G + mill(correction="probed.csv")))
     for text in (
         BARREL + mill(tabs=3),
         CAM + mill(a_mode="wrapped"),
         CAM + P3G,
         cam_job(base=-1),
+        cam_job(base='"atuo"'),
         cam_job(cam="start = 3"),
     ):
         assert not is_valid(tomllib.loads(text))

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from independent import rs274
 
-from camcad.export.post import built_in
+from camcad.files import built_in_posts
 from camcad.verify.gcode.reader import read_program
 
 
@@ -212,7 +212,7 @@ PHRASES = ["CYCL DEF 200", "CYCL CALL", "TOOL CALL", "G83 Z-1. R5.", "G41 D1 X9.
 
 @settings(max_examples=400)
 @given(
-    st.sampled_from(built_in()),
+    st.sampled_from(built_in_posts()),
     st.lists(st.lists(st.sampled_from(WORDS.split() + PHRASES), max_size=5).map(" ".join), max_size=8),
 )
 def test_any_jumble_of_words_is_reported(dialect, lines):

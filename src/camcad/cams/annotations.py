@@ -20,5 +20,6 @@ if TYPE_CHECKING:
     from camcad.mechanisms.model import Mechanism as MechanismArgument
 else:  # the mechanisms are loaded only for a cam that has one
     MechanismArgument = Annotated[Any, PlainValidator(_mechanism)]
-AnyBaseRadius = Annotated[float | Literal["auto"], NumberField(LENGTH, 1e-9, words=("auto",))]
+# A radius that is not positive passes here, and is refused with a DesignError when the follower is placed.
+AnyBaseRadius = Annotated[float | Literal["auto"], NumberField(LENGTH, words=("auto",))]
 __all__ = ["AnyBaseRadius", "MechanismArgument"]

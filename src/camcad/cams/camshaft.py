@@ -88,7 +88,7 @@ class CamshaftResults(Result):
 class _Member(NamedTuple):
     role: str
     entry: ShaftCam
-    cam: Cam  # turned to its phase
+    cam: Cam  # at the shaft's speed, and turned to its phase
 
     def role_of(self, own: str) -> str:
         """Return the role on the shaft of one of this cam's parts."""
@@ -159,8 +159,7 @@ class Camshaft(Design[CamshaftResults]):
     def __init__(self, cams: Annotated[list[ShaftCam], Field(min_length=2, max_length=MOST_CAMS)], **keys: Any) -> None:
         super().__init__(**keys)
         self._steps = steps_asked(self._keys.as_kind(CsvKeys).csv, TURN)
-        self._members = [_Member(f"cam{n}", x, x.cam._at_phase(x.phase)) for n, x in enumerate(cams, 1)]
-        arguments = [member.cam._cam for member in self._members]
+        arguments = [entry.cam._cam for entry in cams]
         for name, values in (
             ("cam.rotation", {each.rotation for each in arguments}),
             ("cam.rpm", {f"{each.rpm:g}" for each in arguments if each.rpm}),
@@ -169,6 +168,11 @@ class Camshaft(Design[CamshaftResults]):
                 raise key_error(
                     "camshaft", f"its jobs differ in {name} ({' and '.join(sorted(values))}). Make them agree."
                 )
+        rpm = next((each.rpm for each in arguments if each.rpm), None)
+        self._members: list[_Member] = []
+        for number, entry in enumerate(cams, 1):
+            at_speed = entry.cam.replace(rpm=rpm) if rpm and not entry.cam._cam.rpm else entry.cam
+            self._members.append(_Member(f"cam{number}", entry, at_speed._at_phase(entry.phase)))
 
     @cached_property
     def _stations(self) -> list[_Station]:

@@ -286,8 +286,8 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
         yield from self._source.warnings(self._attempt)
         if (size := placed.placing.size) and size.is_set_by_feature:
             yield (
-                f"The cam is sized to hold its {size.binding}, with a wall of only {length_text(HOLDING_WALL)}. "
-                f"That wall is not judged for strength: for a thicker one, give {self._size_key} as a number."
+                f"The cam is sized to hold its {size.binding}, with no more than {length_text(HOLDING_WALL)} to spare. "
+                f"For a stronger wall, give {self._size_key} as a number."
             )
         may_blend = self._program is not None
         yield from faults.motion_warnings(

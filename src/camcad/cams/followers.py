@@ -5,7 +5,9 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from camcad.arguments import require_finite, require_real
+import numpy as np
+
+from camcad.arguments import require_finite, require_real, typed_fields
 from camcad.cams.mounts import FollowerGeometry, SlidingFace, SlidingPoint, SwingingFace, SwingingPoint
 from camcad.errors import DesignError, JobError
 from camcad.units import length_text
@@ -13,6 +15,7 @@ from camcad.units import length_text
 Place = complex | tuple[float, float]
 
 
+@typed_fields
 @dataclass(frozen=True)
 class FlatFollower:
     """A flat face that slides along +x. Its positions are in mm.
@@ -30,6 +33,7 @@ class FlatFollower:
     angle: float = 0.0
 
 
+@typed_fields
 @dataclass(frozen=True)
 class RollerFollower:
     """A roller of `radius` whose centre slides along the line y = `offset`. Both, and its positions, are in mm.
@@ -47,6 +51,7 @@ class RollerFollower:
     angle: float = 0.0
 
 
+@typed_fields
 @dataclass(frozen=True)
 class KnifeFollower:
     """A point that slides along the line y = `offset`. That, and its positions, are in mm.
@@ -63,6 +68,7 @@ class KnifeFollower:
     angle: float = 0.0
 
 
+@typed_fields
 @dataclass(frozen=True, kw_only=True)
 class PivotedRollerFollower:
     """A roller at `pivot + arm·exp(i(arm_angle + position))`. Its positions are in degrees.
@@ -85,6 +91,7 @@ class PivotedRollerFollower:
     angle: float = 0.0
 
 
+@typed_fields
 @dataclass(frozen=True, kw_only=True)
 class PivotedFlatFollower:
     """A face in the direction `arm_angle + position`. Its positions are in degrees.
@@ -115,7 +122,7 @@ Flat = FlatFollower | PivotedFlatFollower
 
 def as_complex(point: Any) -> complex:
     try:
-        return complex(*point) if isinstance(point, tuple | list) else complex(point)
+        return complex(*point) if np.ndim(point) else complex(point)
     except (TypeError, ValueError):
         raise JobError(f"the pivot must be a complex number or (x, y), not {point!r}.") from None
 

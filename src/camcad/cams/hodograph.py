@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from camcad.arguments import require_finite
+from camcad.arguments import require_finite, typed
 from camcad.cams.contours import Rotation, sense_of
 from camcad.cams.followers import PivotedRollerFollower
 from camcad.cams.motions.motion import Motion, cycle_of
@@ -36,6 +36,7 @@ class AxisRegion:
     follower: PivotedRollerFollower  # placed for a cam whose axis is the origin
 
 
+@typed
 def hodograph(
     motion: Motion,
     *,

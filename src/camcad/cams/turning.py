@@ -119,7 +119,10 @@ class TurningCam(CamDesign[Results, Shape]):
 
     def _check_arguments(self, rules: Rules, top: Rules) -> None:
         follower = self._cam.follower
-        if self._base_radius == "auto" and isinstance(follower, Pivoted) and follower.arm_angle is not None:
+        has_arm_angle = isinstance(follower, Pivoted) and follower.arm_angle is not None
+        if self._base_radius is None and not (has_arm_angle or self._cam.table):  # a table may hold the contour
+            rules.fail("needs a base_radius, or a pivoted follower with an arm_angle.", key="base_radius")
+        if self._base_radius == "auto" and has_arm_angle:
             words = 'has base_radius = "auto", which finds the arm angle too. Remove cam.follower.arm_angle.'
             rules.fail(words, key="follower.arm_angle")
 

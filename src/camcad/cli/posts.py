@@ -4,11 +4,12 @@ from camcad.cli.arguments import AsJson
 def run(as_json: AsJson = False) -> None:
     """List the controllers, and how each was checked."""
     from camcad.cli.printing import print_json, print_table
-    from camcad.export.post import built_in, load_post
+    from camcad.export.post import load_post
+    from camcad.files import built_in_posts
 
     caution = "None of these posts has run on a real machine. Prove each first program in air."
     keys = ("name", "title", "extension", "can", "checked", "control")
-    posts = [{key: getattr(load_post(name), key) for key in keys} for name in built_in()]
+    posts = [{key: getattr(load_post(name), key) for key in keys} for name in built_in_posts()]
     if as_json:
         print_json({"posts": posts, "caution": caution})
         return

@@ -29,6 +29,7 @@ class Datasheet(NamedTuple):
     fits: Sequence[Fit] = ()
     sense: float = 0.0  # +1 if the part turns counter-clockwise, −1 if clockwise, and 0 if not at all
     follower: Sequence[Points] = ()  # its lines in the plan, at cam angle 0
+    role: str = ""  # by which the checks name the part, even where it is delivered alone
 
     def adding(self, *, rows: Sequence[Row] = (), sizes: Sequence[Row] = (), fits: Sequence[Fit] = ()) -> "Datasheet":
         return self._replace(rows=[*self.rows, *rows], sizes=[*self.sizes, *sizes], fits=[*self.fits, *fits])

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from camcad.deliver.formats import FORMATS
 from camcad.errors import CamcadError
-from camcad.export.post import built_in, is_signed, load_post
+from camcad.export.post import is_signed, load_post
+from camcad.files import built_in_posts
 
 _STEM = r"(\.(hub|conjugate|mate|cam[0-9]+(_conjugate)?|assembly))?"
 
@@ -39,7 +40,7 @@ def earlier_programs(out: Path, name: str) -> list[Path]:
                 return has_header or path.stat().st_mtime_ns <= sealed
         except OSError:
             return False
-        return has_header and path.suffix[1:] in {load_post(post).extension for post in built_in()}
+        return has_header and path.suffix[1:] in {load_post(post).extension for post in built_in_posts()}
 
     usual = rf"{re.escape(name)}{_STEM}\.(mill|probe|grind(-[0-9]+)?)\.[A-Za-z0-9]+"
     named = matching(out, "|".join([usual, *(re.escape(str(each)) for each in listed)]))

@@ -1,6 +1,6 @@
 """A part as a file from anywhere has it: the one way in which `verify`, `simulate` and copying find it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -40,7 +40,7 @@ class ImportOptions(NamedTuple):
     @classmethod
     def of(cls, layer: str | Sequence[str] | None, units: str | None, align: bool) -> "ImportOptions":
         """A layer's name holds no comma, so commas part several."""
-        names = [layer] if isinstance(layer, str) else layer or ()
+        names = layer if isinstance(layer, Iterable) and not isinstance(layer, str) else [layer] if layer else ()
         return cls([each.strip() for name in names for each in str(name).split(",")] or None, units, align)
 
     @property

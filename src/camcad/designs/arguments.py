@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, get_type_hints
 
-from camcad.errors import JobError, Problem
+from camcad.errors import JobError, Problem, nearest_hint
 from camcad.keys.reading import Reader
 from camcad.keys.table import Table, enforce
 
@@ -41,7 +41,8 @@ def checked(constructor: Callable[..., None]) -> Callable[..., None]:
                 if name in own:
                     values[name] = reader.read(annotations()[name], value, name)
                 elif name not in table.model_fields:
-                    problems.append(reader.unknown([name], [*own, *table.model_fields]))
+                    known = [*own, *table.model_fields]
+                    problems.append(Problem(name, f"{kind} does not take `{name}`.{nearest_hint(name, known)}"))
             except JobError as error:
                 problems += error.problems or [Problem(name, f"{name}: {error}")]
         try:

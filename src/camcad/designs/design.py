@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
+from camcad.arguments import require_type, typed
 from camcad.checks import Check, failed, verdict, warning_of
 from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.deliverable import Deliverable, Refusal
@@ -18,7 +20,7 @@ from camcad.designs.arguments import spell_out
 from camcad.designs.exporting import export_files
 from camcad.designs.part import Part, part_of
 from camcad.designs.pictures import scene_picture
-from camcad.errors import DesignError
+from camcad.errors import DesignError, JobError
 from camcad.files import PathName
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
@@ -50,8 +52,8 @@ class Design(ABC, Generic[Results]):
     """The base of everything that can be designed: a cam, a polygon joint, a camshaft, a mechanism.
 
     Arguments have the names of the job's keys, in millimetres and degrees. Where a job has a table, they take a
-    mapping with its keys. None leaves an argument at its default. Besides its own, each kind takes those of the `keys`
-    at the top of a job that suit it:
+    mapping with its keys; followers, links and joints are objects. None leaves an argument at its default. Besides its
+    own, each kind takes those of the `keys` at the top of a job that suit it:
 
     - `thickness` of the plate, 10 mm by default; `holes`, `boss` and `shank`; and `bore`, which may be a Contour too.
     - `strength` of a polygon connection; and `gear`, which adds the mating pitch curve.
@@ -127,8 +129,8 @@ class Design(ABC, Generic[Results]):
 
     def _files(self) -> Iterator[Path]:
         """Yield the files that the design reads."""
-        for value in self._arguments.values():
-            yield from files_in(value)
+        for name, value in self._arguments.items():
+            yield from (file.path for file in files_in(value, name))
 
     # What users call.
 
@@ -173,6 +175,7 @@ class Design(ABC, Generic[Results]):
 
         `changes` are made to the design first, as by `replace`: for example `thickness=12`.
         """
+        require_type(str, "Give changes by name, as in part(thickness=12).", role=role)
         design = self.replace(**changes) if changes else self
         _ = design.results
         return part_of(design, workpiece_named(design._workpieces, role), design._tolerance)
@@ -181,6 +184,7 @@ class Design(ABC, Generic[Results]):
         """Return a design of the same kind, with `changes` to its arguments. None takes an argument away."""
         return type(self)(**self._arguments | changes)
 
+    @typed
     def export(
         self,
         out: PathName = "out",
@@ -197,6 +201,11 @@ class Design(ABC, Generic[Results]):
         CamcadError, no file is written.
         """
         return export_files(self._deliverable, out, name, formats, units, strict)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_") and name in inspect.signature(type(self)).parameters:
+            raise JobError(f"a design does not change. Make another with replace({name}=...).")
+        super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._sizes()}>"
@@ -224,7 +233,7 @@ class Design(ABC, Generic[Results]):
                 results=self.results,
                 checks=checks,
                 warnings=self._all_warnings(checks, units),
-                datasheets={role: self._datasheet(role, units) for role in roles},
+                datasheets={role: self._datasheet(role, units)._replace(role=role) for role in roles},
                 view=self._view,
                 table=self._table(units),
                 inputs=tuple(self._files()),

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from camcad.arguments import require_positive, require_type
+from camcad.arguments import require_positive, require_type, typed
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
 from camcad.deliver.datasheet import Datasheet
@@ -54,6 +54,7 @@ class Part:
     26049
     """
 
+    @typed
     def __init__(
         self,
         outline: Contour,
@@ -105,6 +106,7 @@ class Part:
         """In cubic millimetres, with every feature."""
         return self._workpiece.body.volume
 
+    @typed
     def export(
         self,
         out: PathName = "out",
@@ -181,7 +183,7 @@ class Part:
                 results=workpiece.results,
                 datasheets={"": with_part_rows(Datasheet(), workpiece.results, {}, units)},
             )
-        return replace(deliverable, inputs=(*deliverable.inputs, *route.keys.files()))
+        return replace(deliverable, inputs=(*deliverable.inputs, *(file.path for file in route.keys.files())))
 
 
 def require_sound(**contours: Any) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from camcad.errors import DesignError, JobError, nearest_hint
-from camcad.files import MEGABYTE, read_text, templates
+from camcad.files import MEGABYTE, built_in_posts, read_text, templates
 from camcad.shop.dialects import DIALECTS
 from camcad.shop.milling import MillSettings
 from camcad.shop.rotary import RotaryAxis
@@ -119,7 +119,7 @@ class Post:
 
     def require(self, capability: str, what: str, remedy: str) -> None:
         if capability not in self.can:
-            able = ", ".join(name for name in built_in() if capability in load_post(name).can)
+            able = ", ".join(name for name in built_in_posts() if capability in load_post(name).can)
             raise DesignError(f"the {self.title} post cannot write {what}. {remedy}, or use one of: {able}.")
 
 
@@ -144,18 +144,13 @@ def is_signed(program: str) -> bool:
     return re.search(r"PROGRAM[\W\d]+BY[\W\d]+CAMCAD", program[:4000]) is not None
 
 
-def built_in() -> list[str]:
-    return sorted(path.stem for path in templates("posts").glob("[!_]*.toml"))
-
-
 def load_post(name: str, folder: Path = Path()) -> Post:
     """A built-in post by its name, or the user's own by its path from `folder`."""
     known = name.strip().lower()
-    path = templates("posts") / f"{known}.toml" if known in built_in() else folder / name
+    path = templates("posts") / f"{known}.toml" if known in built_in_posts() else folder / name
     if path.suffix.lower() != ".toml":
-        raise JobError(
-            f"there is no post {name!r}.{nearest_hint(known, built_in())} Or give the path of your own .toml post."
-        )
+        hint = nearest_hint(known, built_in_posts())
+        raise JobError(f"there is no post {name!r}.{hint} Or give the path of your own .toml post.")
     values = _values(path)
     try:
         post = Post(name=path.stem, **values)
@@ -202,8 +197,8 @@ def _values(path: Path) -> dict[str, Any]:
     if parent is None:
         return own
     parent = str(parent).strip().lower()
-    if parent not in (*built_in(), "_iso"):
-        raise JobError(f"{path.name}: it cannot extend {parent!r}.{nearest_hint(str(parent), built_in())}")
+    if parent not in (*built_in_posts(), "_iso"):
+        raise JobError(f"{path.name}: it cannot extend {parent!r}.{nearest_hint(str(parent), built_in_posts())}")
     inherited = _values(templates("posts") / f"{parent}.toml")
     inherited.pop("checked", None)
     if "mill_start" in own.get("blocks", {}):  # it starts a tool in its own way, so the inherited change may not suit

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camcad.arguments import require_finite, require_positive
+from camcad.arguments import require_finite, require_positive, typed, typed_fields
 from camcad.errors import DesignError, JobError
 from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.curve import GAP as GAP
@@ -45,6 +45,7 @@ class Corner(NamedTuple):
     after: int
 
 
+@typed_fields
 @dataclass(frozen=True, eq=False, repr=False)
 class Contour:
     """A closed chain of smooth curves, in mm.
@@ -87,6 +88,7 @@ class Contour:
         return outlines_picture([Outline(np.append(points, points[0]), "part")])
 
     @classmethod
+    @typed
     def circle(cls, radius: float, centre: complex = 0) -> Contour:
         """The circle of `radius` about `centre`, both in mm."""
         require_positive(radius=radius)
@@ -124,10 +126,12 @@ class Contour:
     def area(self) -> float:
         return sum(piece.swept_area for piece in self.pieces)
 
+    @typed
     def greatest(self, quantity: Callable[[Frame], Reals], *, rounds: int = 5) -> Spot:
         """The refined maximum of any function of the frame."""
         return greatest(self.pieces, quantity, rounds=rounds)
 
+    @typed
     def least(self, quantity: Callable[[Frame], Reals], *, rounds: int = 5) -> Spot:
         spot = self.greatest(lambda frame: -quantity(frame), rounds=rounds)
         return spot._replace(value=-spot.value)
@@ -183,25 +187,30 @@ class Contour:
     def locator(self) -> Locator:
         return Locator(self.pieces, closed=True)
 
+    @typed
     def distance(self, points: ArrayLike) -> Reals:
         """The signed distance in mm, positive outside. `points` are complex, in mm, and the result has their shape."""
         array = np.asarray(points, complex)
         return self.locator.nearest(array.ravel()).signed.reshape(array.shape)
 
+    @typed
     def points(self, tolerance: float) -> Points:
         """Vertices of a polygon whose sides stay within `tolerance`, in mm. The first is not repeated."""
         require_positive(tolerance=tolerance)
         return np.concatenate([piece(chord_nodes(piece, tolerance)[:-1]) for piece in self.pieces])
 
+    @typed
     def moved(self, factor: complex, shift: complex = 0) -> Contour:
         """The contour `factor·z + shift`."""
         return Contour(tuple(piece.moved(factor, shift) for piece in self.pieces))
 
+    @typed
     def rotated(self, degrees: float) -> Contour:
         """Turned counter-clockwise about the axis by an angle in `degrees`."""
         require_finite(degrees=degrees)
         return self.moved(cmath.rect(1, math.radians(degrees))) if degrees else self
 
+    @typed
     def offset(self, distance: float) -> Contour:
         """The parallel contour at `distance` in mm, outside if positive. It rolls round corners and has no loops."""
         require_finite(distance=distance)

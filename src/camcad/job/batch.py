@@ -1,8 +1,9 @@
 """Many jobs in one call."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
 from functools import partial
+from os import PathLike
 from pathlib import Path
 
 from camcad.deliver.summary import Summary
@@ -37,7 +38,7 @@ def outcomes(
 
 
 def _called(jobs: Sequence[JobLike], index: int) -> str:
-    return f"job {index + 1}" if isinstance(jobs[index], Mapping) else str(jobs[index])
+    return f"job {index + 1}" if not isinstance(jobs[index], str | PathLike) else str(jobs[index])
 
 
 def _outcome(job: JobLike, result: Callable[[], Summary]) -> Outcome:

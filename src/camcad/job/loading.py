@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -15,13 +15,14 @@ from camcad.designs.design import Design, deliverable_of
 from camcad.designs.exporting import units_named
 from camcad.errors import DesignError, JobError, Problem, error_context, error_of
 from camcad.files import MEGABYTE, PathName, decoding, read_bytes, read_text
-from camcad.job.schema.base import FORMAT, FileKeys, Job
+from camcad.job.schema.base import FORMAT, Job, ReadyJob
 from camcad.job.schema.job import KINDS, kind_of
 from camcad.keys.fields import Context
 from camcad.keys.reading import KeyPath, Reader, as_typed, dotted, keys_at
+from camcad.keys.table import NamedFile, files_in
 from camcad.units import message_units
 
-JobLike = PathName | Mapping[str, Any]
+JobLike = PathName | Mapping[str, Any] | Design[Any]
 MAX_BYTES = MEGABYTE
 _UNNAMED = "job"
 _TOP_KEYS = ("name", "units", "thickness", "tolerance", "nurbs", "construction", "formats")  # that are no tables
@@ -57,7 +58,13 @@ class Source:
             yield other.job
 
     def design(self) -> Design[Any]:
-        return self.job.design(self)
+        try:
+            return self.job.design(self)
+        except JobError as error:
+            if len(missing := _missing(self.job.files())) > 1:
+                raise error_of(missing) from None
+            error.problems = error.problems or tuple(missing) or (Problem(self.job.table, str(error)),)
+            raise
 
     def deliverable(self, design: Design[Any] | None = None, *, may_be_refused: bool = False) -> Deliverable:
         """Work the job out for files. If it `may_be_refused`, a DesignError becomes the result's refusal."""
@@ -74,6 +81,10 @@ class Source:
 @contextmanager
 def open_job(job: JobLike) -> Iterator[Source]:
     """Read a job. Errors raised in the block are worded in its units, and start with its file's name."""
+    if isinstance(job, Design):
+        with message_units("mm"):
+            yield Source(ReadyJob.of(job))
+        return
     path = _path(job)
     text, is_guess = decoding(read_bytes(path, MAX_BYTES)) if path else ("", False)
     warnings = _encoding_warnings(text) if is_guess else ()
@@ -82,8 +93,9 @@ def open_job(job: JobLike) -> Iterator[Source]:
             data = _parsed(text) if path else as_typed(job)
             found = _read({"name": path.stem if path else _UNNAMED, **data}, text, path.parent if path else Path())
             with message_units(found.units):
-                yield Source(found, [*filter(None, [path]), *found.files()], list(warnings))
+                yield Source(found, [*filter(None, [path]), *(file.path for file in found.files())], list(warnings))
         except JobError as error:
+            error.problems = error.problems or (Problem("", str(error)),)
             error.args = (" ".join([str(error), *warnings]),)
             raise
 
@@ -98,6 +110,8 @@ def _encoding_warnings(text: str) -> tuple[str, ...]:
 
 def name_of(job: JobLike) -> str:
     """The job's name, as far as it can be told even of a job that cannot be read."""
+    if isinstance(job, Design):
+        return ReadyJob.of(job).name
     if isinstance(job, Mapping):
         return str(job.get("name") or _UNNAMED)
     path = _path(job) or Path()
@@ -114,7 +128,8 @@ def _path(job: object) -> Path | None:
         return Path(job)
     if not isinstance(job, Mapping):
         raise JobError(
-            f"a job is a file's path or a mapping with its keys, not a {type(job).__name__}. A Part has `export`."
+            f"a job is a file's path, a mapping with its keys or a Design, not a {type(job).__name__}. "
+            "A Part has `export` and `design`."
         )
     return None
 
@@ -149,7 +164,23 @@ def _read(data: dict[str, Any], text: str, folder: Path) -> Job:
     try:
         return reader.table(kind, data)
     except JobError as error:
-        raise error_of([*error.problems, *_problems_of_design(kind, data, reader, error.problems)]) from None
+        further = [
+            *_missing(_named_files(kind, data, reader)),
+            *_problems_of_design(kind, data, reader, error.problems),
+        ]
+        raise error_of([*error.problems, *further]) from None
+
+
+def _named_files(kind: type[Job], data: dict[str, Any], reader: Reader) -> Iterator[NamedFile]:
+    """Yield the files that are named by those tables of a faulty job which can be read."""
+    for name in (name for name in data if name in kind.model_fields):
+        with suppress(JobError):
+            yield from files_in(reader.read(kind.model_fields[name].rebuild_annotation(), data[name], name), name)
+
+
+def _missing(files: Iterable[NamedFile]) -> list[Problem]:
+    words = "{} names {}, and there is no such file. Paths start from the job's own folder."
+    return [Problem(key, words.format(key, path)) for key, path in files if not os.path.isfile(path)]  # noqa: PTH113 (never raises)
 
 
 def _problems_without_kind(data: dict[str, Any], reader: Reader) -> Iterator[Problem]:
@@ -172,17 +203,16 @@ def _problems_of_design(
     That can be done if every key at fault can be left out without changing what the design is.
     """
     at_fault = {re.split(r"[.\[]", problem.key)[0] for problem in found}
-    harmless = {*FileKeys.model_fields, "thickness", "tolerance", "construction", "mill", "grind", "probe", "holes"} - {
-        "units"
-    }
-    if any(name in kind.model_fields and name not in harmless for name in at_fault) or "" in at_fault:
+    if at_fault & {"", "units", "mechanism", kind.table}:
         return []
+    if "bore" in at_fault:
+        at_fault.add("strength")  # which needs the bore
     try:
         job = reader.table(kind, {name: value for name, value in data.items() if name not in at_fault})
         with message_units(job.units):
             Source(job).design()
     except JobError as error:
-        return list(error.problems)
+        return [problem for problem in error.problems if problem.key not in at_fault]
     except DesignError:  # which counts only once the keys are right
         pass
     return []

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
-from pydantic import BeforeValidator, ValidationInfo
+from pydantic import ValidationInfo
 from pydantic_core import core_schema
 
 from camcad.errors import nearest_hint
@@ -133,6 +133,7 @@ class NumberField:
             "minimum": min(self.low, inch_range[0]),
             "maximum": max(self.high, inch_range[1]),
             "range": [self.low, self.high],
+            "pattern": "|".join(["[0-9]", *(f"^{word}$" for word in self.words)]),  # of a value that is given as text
         }
         if dimensions != [PLAIN]:
             schema["unit"] = " or ".join(each.unit("mm") for each in dimensions)
@@ -193,6 +194,19 @@ class _Point:
         return {"type": "array", "items": coordinate, "minItems": 2, "maxItems": 2, "unit": "mm", "inch_unit": "in"}
 
 
+class _Listed:
+    """Marks a list of words, for which a single word may stand."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return core_schema.no_info_before_validator_function(
+            lambda value: [value] if isinstance(value, str) else value, handler(source)
+        )
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        listed: dict[str, Any] = handler(schema)
+        return listed | {"type": ["array", "string"]}
+
+
 _OFFSET = NumberField(LENGTH, -LARGEST, LARGEST)
 Length = Annotated[float, NumberField(LENGTH, 1e-4, LARGEST)]
 Extent = Annotated[float, NumberField(LENGTH, 0, LARGEST)]  # a length that may be 0
@@ -218,4 +232,4 @@ XY = Annotated[complex, _Point()]
 Sense = Annotated[
     Literal["ccw", "cw"], Choice(aliases={"clockwise": "cw", "counterclockwise": "ccw", "anticlockwise": "ccw"})
 ]
-LISTED = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)  # one word stands for a list
+LISTED = _Listed()

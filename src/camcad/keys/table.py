@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 from pydantic_core import core_schema
 
-from camcad.errors import Problem, error_of
+from camcad.errors import JobError, Problem, error_of
 from camcad.keys.fields import Context, context_of
 
 Other = TypeVar("Other", bound="Table")
@@ -21,6 +21,13 @@ def key(description: str, default: Any = None, *, usual: Any = None, **options: 
     """
     extra = None if usual is None else {"default": usual}
     return Field(default, description=description, json_schema_extra=extra, **options)
+
+
+class NamedFile(NamedTuple):
+    """A file, and the key that names it."""
+
+    key: str
+    path: Path
 
 
 @dataclass
@@ -38,6 +45,13 @@ class Rules:
 
     def fail(self, words: str, *, key: str = "") -> None:
         self.broken.append((key, words))
+
+    def attempt(self, key: str, look_up: Callable[[], object]) -> None:
+        """Look up what a key names. A JobError from that counts as a broken rule."""
+        try:
+            look_up()
+        except JobError as error:
+            self.broken.append((key, f"cannot use its `{key}`: {error}"))
 
     def problems(self, place: str, called: str) -> list[Problem]:
         """Word the broken rules of the table at `place`. A table at the top has no place, and is `called` instead."""
@@ -97,17 +111,24 @@ class Table(BaseModel):
         """Return the path of a file that this table names."""
         return self._context.folder / name.replace("\\", "/")
 
-    def files(self) -> Iterator[Path]:
+    def named_files(self) -> Iterator[NamedFile]:
+        """Yield the files that this table's own keys name."""
+        yield from ()
+
+    def files(self) -> Iterator[NamedFile]:
         """Yield the files that this table, or one within it, reads."""
-        for value in self.given().values():
-            yield from files_in(value)
+        yield from self.named_files()
+        for name, value in self.given().items():
+            yield from files_in(value, name)
 
 
-def files_in(value: Any) -> Iterator[Path]:
-    """Yield the files that a table, or a list of tables, reads. Any other value reads none."""
-    for each in value if isinstance(value, list | tuple) else [value]:
-        if isinstance(each, Table):
-            yield from each.files()
+def files_in(value: Any, place: str) -> Iterator[NamedFile]:
+    """Yield the files that a table or a list of tables at some `place` reads. Any other value reads none."""
+    if isinstance(value, Table):
+        yield from (NamedFile(f"{place}.{file.key}", file.path) for file in value.files())
+    elif isinstance(value, list | tuple):
+        for number, each in enumerate(value, 1):
+            yield from files_in(each, f"{place}[{number}]")
 
 
 @dataclass(frozen=True)

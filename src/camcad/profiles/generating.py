@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from camcad.arguments import typed, typed_fields
 from camcad.geometry.jet import Points
 from camcad.profiles.polygons import check_dimensions
 
 
+@typed_fields
 @dataclass(frozen=True)
 class PnMechanism:
     """Three bars in a chain, geared so that the last one's tip draws the Pn curve.
@@ -38,6 +40,7 @@ class PnMechanism:
         planet, second = self.bars[0] / (self.lobes - 1), self.bars[1]
         return self.lobes * planet, planet, 2 * second, second
 
+    @typed
     def joints(self, angle: ArrayLike) -> Points:
         """The ends of the three bars in mm, along a new last axis, at each input `angle` in degrees."""
         rates = np.array([1, 1 - self.lobes, 1 + self.lobes])
@@ -49,6 +52,7 @@ class PnMechanism:
         joints: Points = bars.cumsum(axis=-1)
         return joints
 
+    @typed
     def tool_centre(self, angle: ArrayLike, tool_radius: float) -> Points:
         """The centre of a tool of `tool_radius`, both in mm, while the work turns back by `angle` in degrees.
 

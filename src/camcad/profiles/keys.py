@@ -1,7 +1,8 @@
 """The keys that describe a polygon profile or a bore."""
 
 import re
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated, Any, ClassVar
 
 from pydantic import PlainValidator, WithJsonSchema
 
@@ -9,6 +10,7 @@ from camcad.figures import LENGTH
 from camcad.keys.fields import Angle, Context, Length, NumberField, Offset, shown
 from camcad.keys.table import Rules, Table, key
 from camcad.profiles.shape import TYPE
+from camcad.profiles.standards import fit_parts, standard_size
 
 
 def _type(value: Any) -> str:
@@ -54,9 +56,16 @@ Taper = Annotated[
 FitName = Annotated[str, PlainValidator(lambda value: re.sub(r"\s", "", str(value)), json_schema_input_type=str)]
 
 
+def check_fits(rules: Rules, *, is_hole: bool) -> None:
+    for name in ("fit", "outer_fit"):
+        if fit := rules.given.get(name):
+            rules.attempt(name, partial(fit_parts, fit, hole=is_hole))
+
+
 class PolygonTable(Table):
     """A polygon profile, with the middle of a flank on +x."""
 
+    is_hole: ClassVar[bool] = False
     type: ProfileType = key('PnG, PnC or Hn, such as "P3G".', ...)
     size: StandardSize | None = key('From the P3G or P4C series, always in millimetres: 32, or "35x30".')
     diameter: Length | None = key("Mean diameter of a PnG or Hn, or the diameter of a round bore.")
@@ -72,6 +81,7 @@ class PolygonTable(Table):
 
     def check(self, rules: Rules) -> None:
         why = f"for type {self.type}"
+        check_fits(rules, is_hole=self.is_hole)
         if not self.type.endswith("C"):
             rules.refuse("outer_diameter", "inner_diameter", "outer_fit", why=why)
         if self.type == "round":
@@ -79,6 +89,7 @@ class PolygonTable(Table):
             rules.need("diameter", why=why)
         elif self.size:
             rules.refuse("diameter", "outer_diameter", "inner_diameter", why="beside size")
+            rules.attempt("size", partial(standard_size, self.type, *self.size))
         elif self.type.endswith("C"):
             rules.refuse("diameter", why=why)
             rules.need("outer_diameter", "inner_diameter", "eccentricity", why=f"{why}, or else `size`")
@@ -96,6 +107,7 @@ class Keyway(Table):
 class BoreTable(PolygonTable):
     """A hole on the axis. It has the keys of `[polygon]`, and these."""
 
+    is_hole = True
     type: ProfileType = key('"round"; or PnG, PnC or Hn, such as "P3G".', "round")
     angle: Angle = key("Angle by which the bore is turned, counter-clockwise.", 0.0)
     keyway: Keyway | None = key("A keyway on +x of a round bore.")

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from camcad.arguments import require_positive
+from camcad.arguments import require_positive, typed
 from camcad.errors import DesignError, JobError
 from camcad.geometry.contour import Contour
 from camcad.geometry.curve import Curve, Formula
@@ -29,6 +29,7 @@ def pn_curve(lobes: int, radius: float, eccentricity: float) -> SupportCurve:
     return SupportCurve(lambda t, order: Jet.wave(t, order, lobes).real * -eccentricity, radius, 0, math.tau, (lobes,))
 
 
+@typed
 def png_profile(lobes: int, *, diameter: float, eccentricity: float) -> Contour:
     """A PnG profile, such as P3G: the curve with the support function d/2 − e·cos(nθ).
 
@@ -54,6 +55,7 @@ def png_profile(lobes: int, *, diameter: float, eccentricity: float) -> Contour:
     return Contour((pn_curve(lobes, diameter / 2, eccentricity).simplified(),))
 
 
+@typed
 def pnc_profile(lobes: int, *, outer_diameter: float, inner_diameter: float, eccentricity: float) -> Contour:
     """A PnC profile, such as P4C: flanks of a Pn curve that touch the inner circle, cut off by the outer one.
 
@@ -88,6 +90,7 @@ def pnc_profile(lobes: int, *, outer_diameter: float, inner_diameter: float, ecc
     return Contour(tuple(pieces))
 
 
+@typed
 def hypotrochoid_profile(lobes: int, *, diameter: float, eccentricity: float) -> Contour:
     """An Hn profile, R·exp(it) − e·exp(−i(n − 1)t). Its flanks are concave for e > R/(n − 1)².
 

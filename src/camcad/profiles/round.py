@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from camcad.arguments import require_positive
+from camcad.arguments import require_positive, typed
 from camcad.errors import DesignError, JobError
 from camcad.geometry.contour import Contour
 from camcad.geometry.primitives import Arc, Line
@@ -15,6 +15,7 @@ def circle_profile(diameter: float) -> Contour:
     return Contour.circle(diameter / 2)
 
 
+@typed
 def keyed_profile(diameter: float, *, width: float, depth: float) -> Contour:
     """A round hole of `diameter` with a keyway of `width` on +x, whose `depth` counts from the wall there. All in mm.
 
@@ -36,6 +37,7 @@ def keyed_profile(diameter: float, *, width: float, depth: float) -> Contour:
     )
 
 
+@typed
 def reuleaux_profile(sides: int = 3, *, width: float, corner_radius: float = 0.0) -> Contour:
     """A Reuleaux polygon with an odd number of `sides`, and a corner on −x.
 

@@ -71,7 +71,8 @@ class Zone(NamedTuple):
         return (self.lower + self.upper) / 2
 
 
-def fit_zone(fit: str, diameter: float, *, hole: bool) -> Zone:
+def fit_parts(fit: str, *, hole: bool) -> tuple[str, int]:
+    """Return a fit's letter, in lower case, and its grade."""
     if "/" in fit:
         raise JobError(f"{fit!r} is a pair of fits. Give the shaft's in [polygon], and the hole's in [hub] or [bore].")
     found = re.fullmatch(r"(js|[efghkmnp])(5|6|7|8|9|10|11)", fit, re.IGNORECASE)
@@ -84,6 +85,11 @@ def fit_zone(fit: str, diameter: float, *, hole: bool) -> Zone:
     if found[1].isupper() != hole and letter != "js":
         meant = ("a shaft's", fit.upper(), "bore") if hole else ("a hole's", fit.lower(), "shaft")
         raise JobError("{} is {} fit, by its letter case. Write {} if that is meant for this {}.".format(fit, *meant))
+    return letter, grade
+
+
+def fit_zone(fit: str, diameter: float, *, hole: bool) -> Zone:
+    letter, grade = fit_parts(fit, hole=hole)
     row = next(
         (row for row in _rows("iso286.csv") if float(row["over"]) < round(diameter, 9) <= float(row["upto"])), None
     )

@@ -14,13 +14,18 @@ class Strength(NamedTuple):
     least_hub_wall: float | None
 
 
+def torsional_stress(torque: float, diameter: float, hollow: float) -> float | None:
+    """Return the shear in a round bar or tube, or None if no tube is left."""
+    return torque * 16 * diameter / (math.pi * (diameter**4 - hollow**4)) if hollow < diameter else None
+
+
 def nominal_strength(
     polygon: Polygon, *, torque: float, length: float, hollow: float, allowable_stress: float | None
 ) -> Strength:
     """The shaft counts as the tube between its inner circle and the diameter `hollow`."""
     size, eccentricity = polygon.diameter, polygon.eccentricity
     inner = size if polygon.outer_diameter else size - 2 * eccentricity
-    torsion = torque * 16 * inner / (math.pi * (inner**4 - hollow**4)) if hollow < inner else None
+    torsion = torsional_stress(torque, inner, hollow)
     if polygon.type == "P3G":
         area, factor = 0.75 * math.pi * eccentricity * size + 0.05 * size**2, 1.44 if size <= 35 else 1.2
     elif polygon.type == "P4C" and polygon.outer_diameter:

@@ -139,8 +139,8 @@ class PolygonJoint(SolidDesign[JointResults]):
             polygon=self._shaft.polygon,
             taper=self._shaft.keys.taper,
             shaft=self._blank,
-            hub=self._hub_plate,
-            hub_role="hub",
+            hubs={"hub": self._hub_plate} if self._hub_plate else {},
+            have_thickness=bool(self._keys.given("thickness") or (self._hub_table and self._hub_table.thickness)),
         )
 
     @cached_property

@@ -5,7 +5,7 @@ from camcad.keys.table import Rules, Table, key
 from camcad.machining.keys.grind import GrindTable
 from camcad.machining.keys.mill import PlateMillTable
 from camcad.machining.keys.probe import ProbeTable
-from camcad.profiles.keys import FitName
+from camcad.profiles.keys import FitName, check_fits
 from camcad.solids.keys import PlateKeys
 
 
@@ -20,6 +20,9 @@ class HubTable(Table):
     mill: PlateMillTable | None = key("Its own milling, with the keys of [mill].")
     grind: GrindTable | None = key("Its own grinding, with the keys of [grind]. It grinds the bore by default.")
     probe: ProbeTable | None = key("Its own probing, with the keys of [probe].")
+
+    def check(self, rules: Rules) -> None:
+        check_fits(rules, is_hole=True)
 
 
 class JointKeys(PlateKeys):

@@ -168,8 +168,14 @@ class SolidDesign(Design[Results]):
         if not self._solid.strength:
             return None
         bore = self._profiles[Layer.BORE]
+        partners = {part.role: part.body for part in self._further_parts if isinstance(part.body, Plate)}
         return Connection(
-            table=self._solid.strength, polygon=bore.polygon, taper=bore.keys.taper, shaft=None, hub=self._blank
+            table=self._solid.strength,
+            polygon=bore.polygon,
+            taper=bore.keys.taper,
+            shaft=None,
+            hubs={"": self._blank} | partners,
+            have_thickness=bool(self._keys.given("thickness")),
         )
 
     def _solid_results(self) -> SolidResults:
@@ -190,8 +196,12 @@ class SolidDesign(Design[Results]):
         return replace(self._partner("mate", outline, holes=()), shift=distance)
 
     @cached_property
+    def _further_parts(self) -> tuple[Workpiece, ...]:
+        return (*self._second_parts(), *filter(None, [self._mate]))
+
+    @cached_property
     def _workpieces(self) -> tuple[Workpiece, ...]:
-        body, others = self._body, list(self._second_parts())
+        body, others = self._body, self._further_parts
         first = Workpiece(
             body=body,
             results=self._first_results,
@@ -199,7 +209,7 @@ class SolidDesign(Design[Results]):
             profiles=self._profiles,
             rational=self._rational(self._blank),
         )
-        return (first, *others, *filter(None, [self._mate]))
+        return (first, *others)
 
     def _work_out(self) -> Results:
         _ = self._workpieces

@@ -1,7 +1,7 @@
 """The nominal strength of a polygon connection, and its checks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from camcad.bodies.plate import Plate
 from camcad.checks import Check, lower_check, upper_check
 from camcad.figures import LENGTH, STRESS
 from camcad.profiles.shape import Polygon
-from camcad.profiles.strength import nominal_strength
+from camcad.profiles.strength import nominal_strength, torsional_stress
 from camcad.results import Megapascals, Millimetres, NewtonMetres, Result
 from camcad.solids.keys import StrengthTable
 from camcad.units import length_text, units_of_messages
@@ -26,24 +26,39 @@ class StrengthResults(Result):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Connection:
-    """A polygon shaft in its hub. The design makes the `shaft`, the `hub` or both."""
+    """A polygon shaft in its hub. The design makes the `shaft`, some `hubs` by their roles, or both.
+
+    Each hub is judged as if it alone carried the torque. Unless the parts `have_thickness` of the user's own, they
+    stand for their profiles only, and do not limit the length.
+    """
 
     table: StrengthTable
     polygon: Polygon
     taper: float
     shaft: Plate | None
-    hub: Plate | None
-    hub_role: str = ""
+    hubs: Mapping[str, Plate]
+    have_thickness: bool
+
+    @property
+    def _parts(self) -> list[Plate]:
+        return [*filter(None, [self.shaft]), *self.hubs.values()]
+
+    @cached_property
+    def _length(self) -> float:
+        """The length that carries. A bore runs through the hub's boss and shank, but a shaft's profile does not."""
+        if not self.table.length:
+            return min(part.thickness for part in self._parts)
+        profiles = [part.thickness if part is self.shaft else part.top - part.bottom for part in self._parts]
+        return min(self.table.length, *profiles) if self.have_thickness else self.table.length
 
     @cached_property
     def results(self) -> StrengthResults:
-        parts = [part for part in (self.shaft, self.hub) if part]
-        narrow_end = replace(self.polygon, diameter=self.polygon.diameter - self.taper * parts[0].thickness)
+        narrow_end = replace(self.polygon, diameter=self.polygon.diameter - self.taper * self._parts[0].thickness)
         found = nominal_strength(
             narrow_end,
             torque=1000 * self.table.torque,
-            length=self.table.length or min(part.thickness for part in parts),
-            hollow=2 * self.shaft.bore.max_radius if self.shaft and self.shaft.bore else 0.0,
+            length=self._length,
+            hollow=_bore_diameter(self.shaft) if self.shaft else 0.0,
             allowable_stress=self.table.allowable_stress,
         )
         return StrengthResults(
@@ -59,24 +74,53 @@ class Connection:
         if (pressure := results.nominal_surface_pressure) is not None:
             remedy = "Use a larger size or a longer hub."
             yield _stress_check("Nominal surface pressure", pressure, allowable, "allowable_stress", remedy)
-        if (shear := results.nominal_torsional_stress) is not None:
-            limit = allowable and allowable / math.sqrt(3)
-            yield _stress_check("Nominal torsional stress", shear, limit, "allowable_stress / √3", "Use a larger size.")
-        if self.hub and self.hub.thinnest_wall is not None:
-            wall, least = self.hub.thinnest_wall, results.nominal_least_hub_wall
-            advice = (
-                f"The hub's thinnest wall, {length_text(wall)}, is below the nominal least of "
-                f"{length_text(least or 0)}. Make the hub wider or longer."
-            )
-            source = "nominal" if least else ""
-            yield lower_check("Hub wall", wall, least, LENGTH, part=self.hub_role, source=source, advice=advice)
+        for name, shear, remedy in (
+            ("Nominal torsional stress", results.nominal_torsional_stress, "Use a larger size."),
+            ("Torsional stress in the shank", self._shank_stress, "Make the shank thicker."),
+        ):
+            if shear is not None:
+                yield _stress_check(
+                    name, shear, allowable and allowable / math.sqrt(3), "allowable_stress / √3", remedy
+                )
+        for role, hub in self.hubs.items():
+            if hub.thinnest_wall is not None:
+                yield _wall_check(hub.thinnest_wall, results.nominal_least_hub_wall, role)
+
+    @property
+    def _shank_stress(self) -> float | None:
+        """The shear in the first part's shank, through which the torque is taken to pass."""
+        first = self._parts[0]
+        if not first.below:
+            return None
+        thinnest = min(step.diameter for step in first.below)
+        return torsional_stress(1000 * self.table.torque, thinnest, _bore_diameter(first))
 
     def warnings(self) -> Iterator[str]:
-        first = self.shaft or self.hub
-        if first and 0 < first.diameter_below < self.polygon.diameter - 2 * self.polygon.eccentricity:
-            yield "The strength figures are those of the profile. The shank is thinner, and was not judged."
+        given = self.table.length or 0.0
+        if self._length < given:
+            yield (
+                f"strength.length is {length_text(given)}, but the profiles meet over {length_text(self._length)} at "
+                "most. The figures are for that length."
+            )
+        elif given > (thickness := min(part.thickness for part in self._parts)) and not self.have_thickness:
+            yield (
+                f"The strength figures are for a length of {length_text(given)}, but the part is only "
+                f"{length_text(thickness)} thick. Give `thickness`."
+            )
         if self.results.nominal_surface_pressure is None:
             yield "Formulas for surface pressure and hub wall are known for P3G and P4C only."
+
+
+def _bore_diameter(part: Plate) -> float:
+    return 2 * part.bore.max_radius if part.bore else 0.0
+
+
+def _wall_check(wall: float, least: float | None, role: str) -> Check:
+    advice = (
+        f"The hub's thinnest wall, {length_text(wall)}, is below the nominal least of "
+        f"{length_text(least or 0)}. Make the hub wider or longer."
+    )
+    return lower_check("Hub wall", wall, least, LENGTH, part=role, source="nominal" if least else "", advice=advice)
 
 
 def _stress_check(name: str, stress: float, limit: float | None, source: str, remedy: str) -> Check:

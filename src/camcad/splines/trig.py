@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from camcad.arguments import typed
 from camcad.errors import JobError
 from camcad.geometry.jet import Indices, Jet, JetFunction, Reals
 
@@ -140,6 +141,7 @@ def periodic_basis(order: int, knots: ArrayLike) -> TrigBasis:
     return TrigBasis(order, np.append(knots, knots[:1] + math.tau))
 
 
+@typed
 def trig_basis(order: int, knots: ArrayLike, angles: ArrayLike, derivative: int = 0) -> Any:
     """The periodic trigonometric B-splines, as a SciPy sparse array of shape (n, k).
 
@@ -153,5 +155,9 @@ def trig_basis(order: int, knots: ArrayLike, angles: ArrayLike, derivative: int 
     >>> basis.shape, basis.nnz
     ((2, 6), 6)
     """
+    if not isinstance(derivative, int | np.integer) or derivative < 0:
+        raise JobError(f"derivative must be a whole number from 0, not {derivative!r}.")
+    if np.ndim(knots) != 1:
+        raise JobError("knots must be a list of angles.")
     theta = np.radians(np.asarray(angles, float)).ravel()
     return periodic_basis(order, np.radians(np.asarray(knots, float))).matrices(theta, derivative)[derivative]

@@ -226,8 +226,8 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
         for hole in keys.patterns:
             radius = mount.diameter / 2 if hole.depth and is_groove else mount.floor
             rooms.append(Room(radius - abs(hole.at) - hole.diameter / 2, "holes"))
-        if not is_groove:
-            rooms += [Room(mount.floor - step.diameter / 2, "boss") for step in keys.steps_above]
+        top_radius = mount.diameter / 2 if is_groove else mount.floor
+        rooms += [Room(top_radius - step.diameter / 2, "boss") for step in keys.steps_above]
         return min(rooms)
 
     def _shape_of(self, placed: PlacedCam) -> tuple[Track, ...]:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camcad.arguments import require_positive
+from camcad.arguments import require_positive, typed
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Groove, Plate
 from camcad.cams import faults, undercut
@@ -144,6 +144,7 @@ class Cam(TurningCam[DiscResults, DiscShape]):
         super().__init__(**keys)
 
     @classmethod
+    @typed
     def smallest(
         cls,
         motion: Motion,

@@ -1,9 +1,7 @@
 """The room that a disc cam of any size leaves for its bore, its boss and its holes."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from camcad.cams.contours import cam_contour, flank
 from camcad.cams.kinematics import CamKinematics
@@ -19,9 +17,9 @@ _SAMPLING = 0.002  # mm, by which the chords between a feature's points may miss
 
 @dataclass(frozen=True, eq=False)
 class DiscRoom:
-    """`features` holds points of each feature's wall, in the follower's own frame."""
+    """`features` holds the name of each, and points of its wall in the follower's own frame."""
 
-    features: Mapping[str, Points]
+    features: Sequence[tuple[str, Points]]
     cycle: Cycle
     limits: Limits
     companions: Companions
@@ -38,27 +36,25 @@ class DiscRoom:
                 Contour.circle((each.counterbore or each).diameter / 2, centre)
                 for each in keys.patterns
                 for centre in each.centres
-                if not limits.groove  # beside a groove they may lie on either side of it
             ],
         }
-        features = {
-            name: np.concatenate([contour.points(_SAMPLING) for contour in contours]) / turn
-            for name, contours in walls.items()
-            if contours
-        }
+        features = [(name, each.points(_SAMPLING) / turn) for name, contours in walls.items() for each in contours]
         return cls(features, cycle, limits, companions) if features else None
 
     def __call__(self, sized: CamKinematics) -> Room:
         kinematics, limits = replace(sized, cycle=self.cycle), self.limits
         quiet = replace(limits, size_key="")  # so that a refusal does not search for a size to advise
         first = flank(kinematics, limits.groove, quiet, "") if limits.groove else cam_contour(kinematics, limits=quiet)
-        rooms = [Room(-float(first.distance(points).max()), name) for name, points in self.features.items()]
+        rooms = [self._beside(first, name, points) for name, points in self.features]
         for second in (conjugate_contour(each, quiet) for each in self.companions(kinematics)):
-            rooms += [
-                Room(-float(second.distance(x).max()), name) for name, x in self.features.items() if name != "boss"
-            ]
-        # A boss may reach right to the flank, and needs no wall.
-        return min(
-            Room(wall + HOLDING_WALL, name) if name == "boss" and wall >= 0 else Room(wall, name)
-            for wall, name in rooms
-        )
+            rooms += [self._beside(second, name, points) for name, points in self.features if name != "boss"]
+        return min(rooms)
+
+    def _beside(self, inner_flank: Contour, name: str, points: Points) -> Room:
+        distances = inner_flank.distance(points)
+        wall = -float(distances.max())
+        if name == "holes" and self.limits.groove:  # a hole may lie on either side of a groove
+            wall = max(wall, float(distances.min()) - 2 * self.limits.groove)
+        if name == "boss" and wall >= 0:  # a boss may reach right to the flank, and needs no wall
+            wall += HOLDING_WALL
+        return Room(wall, name)

@@ -1,12 +1,11 @@
 """The keys of a measured table or drawing that a cam is copied from."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Annotated, Literal
 
 from camcad.cams.keys.follower import FollowerKey
 from camcad.keys.fields import LISTED, Choice, Count, Length, NumberField, Position
-from camcad.keys.table import Table, key
+from camcad.keys.table import NamedFile, Table, key
 
 _Defect = Annotated[Literal["spikes", "drift", "runout"], Choice(aliases={"spike": "spikes"})]
 
@@ -39,5 +38,5 @@ class LiftTable(Table):
         "What the table was measured with, if not the follower. It has the follower's keys."
     )
 
-    def files(self) -> Iterator[Path]:
-        yield self.path(self.file)
+    def named_files(self) -> Iterator[NamedFile]:
+        yield NamedFile("file", self.path(self.file))

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from camcad.arguments import typed
 from camcad.cams.follow import follow
 from camcad.cams.measured.defects import Defects, defects_of
 from camcad.cams.measured.dwells import Rest, base_arcs, equal_runs
@@ -40,6 +41,7 @@ class Measured(NamedTuple):
     mended: tuple[int, float] | None  # which of the tracer's bounds it was bent to keep, and at what cam angle
 
 
+@typed
 def table_motion(angles: ArrayLike, positions: ArrayLike, *, smoothing: float | None = None) -> Motion:
     """The smoothest motion through a table of measured lift.
 

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camcad.arguments import require_positive, require_real, require_type
+from camcad.arguments import require_positive, require_real, require_type, typed
 from camcad.cams.motions.axis import Stroke
 from camcad.cams.motions.cycle import Cycle, SmoothSegment, rate
 from camcad.cams.motions.program import Move, Program, check_law, law_shape
@@ -72,6 +72,7 @@ class Motion:
         move = Move(law=law, to=float(to), span=span, time=time, mirror=mirror, parameters=parameters)
         return motion_from((*self._moves, move))
 
+    @typed
     def dwell(self, span: Span | None = None, *, time: float | None = None) -> Motion:
         """Return this motion, followed by a rest. `span` and `time` are as for `move`."""
         return self.move(to=self._position, span=span, time=time, law="dwell")
@@ -80,6 +81,7 @@ class Motion:
         """The position, or that `derivative` per radian, at each cam `angle` in degrees. At a jump, the later value."""
         return self._cycle.sample(rate(derivative_order(derivative)), as_angles(angle))
 
+    @typed
     def peak(self, derivative: int) -> float | None:
         """The greatest magnitude of a `derivative` per radian, from 0 (position) to 3 (jerk); None if unbounded."""
         return self._cycle.peak(derivative_order(derivative))
@@ -106,9 +108,10 @@ class Motion:
         except JobError:
             return None
         angles = np.linspace(0, 360 - 1e-9, 721)
+        step = "radian" if cycle.axis.repeats else "mm"
         plots = {
             title: cycle.axis.per_place(cycle.sample(rate(order), angles), order)
-            for order, title in enumerate(("Position", "Velocity", "Acceleration"))
+            for order, title in enumerate(("Position", f"Velocity, per {step}", f"Acceleration, per {step}²"))
         }
         return plots_picture(plots, ("0", end))
 
@@ -118,8 +121,9 @@ def _laid_out(moves: tuple[Move, ...]) -> tuple[Cycle, str]:
     spans = [move.span for move in moves if move.span and not isinstance(move.span, str)]
     total, seconds = sum(spans), sum(move.time or 0 for move in moves)
     has_rest = any(move.span == "rest" for move in moves)
-    if seconds and not (spans or has_rest):
-        return Program(moves=moves, rpm=60 / seconds, must_close=False).cycle, f"{seconds:g} s"
+    if seconds and not spans:
+        period = 1.1 * seconds if has_rest else seconds
+        return Program(moves=moves, rpm=60 / period, must_close=False).cycle, "…" if has_rest else f"{seconds:g} s"
     if math.isclose(total, 360) or not total or (has_rest and total < 360):
         return Program(moves=moves, must_close=False).cycle, "360°"
     length = 1.1 * total if has_rest else total

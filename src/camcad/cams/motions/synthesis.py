@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from camcad.arguments import require_finite, require_positive, require_type
+from camcad.arguments import require_finite, require_positive, require_type, typed, typed_fields
 from camcad.cams.motions.cycle import SmoothSegment
 from camcad.cams.motions.linear_program import SAMPLES, Condition, Equal, Floor, Within, least_peak
 from camcad.cams.motions.motion import Motion, with_dwells
@@ -25,6 +25,7 @@ _SPEEDS = 40  # for each wave that the band adds to a move
 _BETWEEN_SPEEDS = 0.996  # a peak between two of them is at most 1 / cos(π / 80) higher
 
 
+@typed_fields
 @dataclass(frozen=True)
 class Point:
     """What a `spline_motion` must do at the cam angle `at`, in degrees.
@@ -44,6 +45,7 @@ class Point:
     acceleration: float | None = None
 
 
+@typed_fields
 @dataclass(frozen=True)
 class Dwell:
     """A rest in a `spline_motion`, from the cam angle `start` to `end`, in degrees. It may pass through 0°.
@@ -61,6 +63,7 @@ class Dwell:
     position: float
 
 
+@typed
 def spline_motion(
     *,
     points: Sequence[Point] = (),

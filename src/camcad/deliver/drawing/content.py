@@ -38,7 +38,7 @@ class DrawingSheet(FileContent):
         from camcad.deliver.drawing.views import lay_out
 
         datasheet = self.deliverable.datasheets[self.part.role]
-        checks = check_rows(self.deliverable.checks, self.part.role, self.units)
+        checks = check_rows(self.deliverable.checks, datasheet.role, self.units)
         return lay_out(self.title, self.part.body.views, datasheet, checks, self.units, self.tolerance)
 
     def measure(self, printed: Printed) -> Measurement:

@@ -1,11 +1,12 @@
 """The right-hand side of a sheet: its frame, its tables and its title block."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
 
-from camcad.checks import Check, cells, failed
+from camcad.checks import Check, cells, failed, part_title
 from camcad.deliver.datasheet import Datasheet
 from camcad.export.drawing.sheet import PAPER, Label, Sheet, Stroke, text_width
 from camcad.figures import LENGTH
@@ -62,15 +63,21 @@ def add_title_block(sheet: Sheet, tolerance: float) -> None:
 
 
 def check_rows(checks: Sequence[Check], role: str, units: Units) -> list[Rows]:
-    """List a design's checks for the sheet of one part: in full, and in short for a sheet that has no room for that.
+    """List a design's checks for the sheet of one part in three ways, each shorter than the one before.
 
-    The short list has those that fail, and then the part's own.
+    The first gives all in full. The others do so for those that fail and for the part's own. The second names the
+    rest, and the third leaves them to the report.
     """
     own = [check for check in checks if check.part in (role, "") and check.status != "fail"]
     full, short = ([_check_row(check, units) for check in each] for each in (checks, [*failed(checks), *own]))
-    if len(short) == len(full):
+    names: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for check in checks:
+        if check.part not in (role, "") and check.status != "fail":
+            names[part_title(check.part), cells(check, units)[-1]].append(check.name)
+    if not names:
         return [full]
-    return [full, [*short, ["The other parts' checks", "none fails", "They are in the report."]]]
+    named = [[*heading, "; ".join(each)] for heading, each in names.items()]
+    return [full, [*short, *named], [*short, ["The other parts' checks", "none fails", "They are in the report."]]]
 
 
 def _check_row(check: Check, units: Units) -> list[str]:

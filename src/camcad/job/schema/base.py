@@ -90,6 +90,21 @@ class PartJob(Job):
         return self.design(others).part().outline
 
 
+class ReadyJob(Job):
+    """Stands in for a job where a design is given in its place. It is metric, and its files are named "design"."""
+
+    table, title = "", "a design"
+    ready: Any = None
+
+    @classmethod
+    def of(cls, design: Design[Any]) -> ReadyJob:
+        return cls.model_construct(name="design", ready=design)
+
+    def design(self, others: OtherJobs) -> Design[Any]:
+        design: Design[Any] = self.ready
+        return design
+
+
 def type_choice(*types: str) -> Choice:
     """Make the reader of a `type` that takes one word, and the aliases that follow it."""
     return Choice(types[:1], dict.fromkeys(types[1:], types[0]))

@@ -1,7 +1,6 @@
 """The job of a camshaft."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from camcad.cams.keys.parts import CamshaftKeys
@@ -9,7 +8,7 @@ from camcad.errors import JobError, error_context
 from camcad.job.schema.base import Job, OtherJobs
 from camcad.job.schema.cams import DiscCamJob
 from camcad.keys.fields import Angle, Offset
-from camcad.keys.table import Table, key
+from camcad.keys.table import NamedFile, Table, key
 
 if TYPE_CHECKING:
     from camcad.cams.camshaft import Camshaft
@@ -22,8 +21,8 @@ class MemberTable(Table):
     phase: Angle = key("The cam's motion comes this much later in the shaft's turn.", 0.0)
     z: Offset = key("Height of the plate's lower face, along the shaft.", ...)
 
-    def files(self) -> Iterator[Path]:
-        yield self.path(self.job)
+    def named_files(self) -> Iterator[NamedFile]:
+        yield NamedFile("job", self.path(self.job))
 
 
 class CamshaftTable(Table):

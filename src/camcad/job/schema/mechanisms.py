@@ -3,13 +3,12 @@
 import cmath
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from camcad.geometry.primitives import Arc, Line
 from camcad.job.schema.base import Job, OtherJobs
 from camcad.keys.fields import XY, Angle, Choice, Count, Extent, Length, Number, Speed
-from camcad.keys.table import Rules, Table, key
+from camcad.keys.table import NamedFile, Rules, Table, key
 from camcad.profiles.fitted import FittedProfile
 from camcad.profiles.keys import BoreTable, PolygonTable
 from camcad.units import MILLIMETRES
@@ -100,9 +99,9 @@ class ShapeTable(Table):
         if self.line and self.line[0] == self.line[1]:
             rules.fail("has a line with no length. Give two different ends.", key="line")
 
-    def files(self) -> Iterator[Path]:
+    def named_files(self) -> Iterator[NamedFile]:
         if self.job:
-            yield self.path(self.job)
+            yield NamedFile("job", self.path(self.job))
 
     def shape(self, others: OtherJobs) -> "Shape":
         from camcad.geometry.derived import ellipse

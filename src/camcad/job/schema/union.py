@@ -55,7 +55,9 @@ def _tidied(node: Any, tables: dict[str, type[Table]]) -> Any:
     if not isinstance(node, dict):
         return node
     if {"type": "null"} in node.get("anyOf", ()):
-        node = node["anyOf"][0] | {name: value for name, value in node.items() if name != "anyOf"}
+        others = [each for each in node["anyOf"] if each != {"type": "null"}]
+        rest = {name: value for name, value in node.items() if name != "anyOf"}
+        node = (others[0] if len(others) == 1 else {"anyOf": others}) | rest
     node = {name: _tidied(value, tables) for name, value in node.items() if value is not None and name != "title"}
     if "const" in node:
         node["enum"] = [node.pop("const")]
@@ -73,6 +75,8 @@ def _merged(members: Sequence[dict[str, Any]]) -> dict[str, Any]:
     for member in members:
         for name, node in member["properties"].items():
             known = properties.setdefault(name, {word: value for word, value in node.items() if word != "allOf"})
+            if "pattern" in node and "pattern" in known:
+                known["pattern"] = "|".join(dict.fromkeys(f"{known['pattern']}|{node['pattern']}".split("|")))
             for word in ("enum", "examples"):
                 if word in node:
                     known[word] = list(dict.fromkeys([*known.get(word, ()), *node[word]]))

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
+from camcad.errors import nearest_hint
 from camcad.figures import LENGTH
+from camcad.files import built_in_posts
 from camcad.keys.fields import (
     DEVICES,
     LISTED,
@@ -18,7 +19,7 @@ from camcad.keys.fields import (
     Speed,
     Tolerance,
 )
-from camcad.keys.table import Table, key
+from camcad.keys.table import NamedFile, Table, key
 
 ToolNumber = Annotated[int, NumberField(low=1, high=9999, whole=True)]
 Mode = Annotated[Literal["unwrapped", "wrapped", "incremental"], Choice()]
@@ -30,8 +31,18 @@ def _program_name(name: str) -> str:
     return name
 
 
+def _post(name: str) -> str:
+    known = built_in_posts()
+    if name.strip().lower() not in known and not name.lower().endswith(".toml"):
+        hint = nearest_hint(name.strip().lower(), known)
+        raise ValueError(f"is unknown: there is no post {name[:60]!r}.{hint} Or give the path of your own .toml post.")
+    return name
+
+
 class Posted(Table):
-    post: str = key("One that `camcad posts` lists, or the path of your own.", "linuxcnc")
+    post: Annotated[str, AfterValidator(_post)] = key(
+        "One that `camcad posts` lists, or the path of your own.", "linuxcnc"
+    )
     tolerance: Tolerance | None = key("Of the program. Default 0.002 mm, or 0.0002 in.", usual=0.002)
     rapid_feed: Feed | None = key("For the cycle time only. Default 5000 mm/min.", usual=5000)
     program_number: Annotated[int, NumberField(low=1, high=7999, whole=True)] = key(
@@ -39,10 +50,10 @@ class Posted(Table):
     )
     program_name: Annotated[str, AfterValidator(_program_name)] | None = key("The file's name on the control.")
 
-    def files(self) -> Iterator[Path]:
-        yield from super().files()
+    def named_files(self) -> Iterator[NamedFile]:
+        yield from super().named_files()
         if self.post.lower().endswith(".toml"):
-            yield self.path(self.post)
+            yield NamedFile("post", self.path(self.post))
 
 
 class Machining(Posted):
@@ -56,9 +67,9 @@ class Correctable(Table):
     )
     probe_radius: Annotated[float, NumberField(LENGTH, 0, 100)] = key("If those points are a ball's centres.", 0.0)
 
-    def files(self) -> Iterator[Path]:
-        yield from super().files()
-        yield from map(self.path, self.correction or ())
+    def named_files(self) -> Iterator[NamedFile]:
+        yield from super().named_files()
+        yield from (NamedFile("correction", self.path(name)) for name in self.correction or ())
 
 
 class Rotary(Table):
