@@ -40,7 +40,18 @@ class Result:
     _leading: ClassVar[tuple[str, ...]] = ()  # the fields that come first
 
     def __init_subclass__(cls) -> None:
-        dataclass(frozen=True, kw_only=True)(cls)
+        # Generating methods for each of many classes would slow every command's start, so all share the three below.
+        dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and type(other) is type(self) and values_of(other) == values_of(self)
+
+    def __hash__(self) -> int:
+        return hash(tuple(values_of(self).values()))
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={value!r}" for name, value in values_of(self).items() if not name.startswith("_"))
+        return f"{type(self).__name__}({', '.join(shown)})"
 
     def _found_fields(self) -> tuple[str, ...]:
         """Name the fields that were found for a key set to "auto". They are shown with all their digits."""

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from camcad.cams.dynamics.elastic import Oscillator, for_polydyne
 from camcad.cams.followers import Follower, Pivoted
 from camcad.cams.keys.linkage import Linkage
 from camcad.cams.keys.loads import Loads
@@ -22,6 +21,7 @@ from camcad.geometry.search import intervals
 from camcad.units import length_text
 
 if TYPE_CHECKING:
+    from camcad.cams.dynamics.elastic import Oscillator
     from camcad.mechanisms.model import Mechanism
     from camcad.mechanisms.transfer import Transfer
 
@@ -84,6 +84,8 @@ def oscillator_of(loads: Loads | None, is_angular: bool) -> Oscillator | None:
     """Return the tool on its elastic train, or None if the train is rigid."""
     if not (loads and loads.stiffness):
         return None
+    from camcad.cams.dynamics.elastic import Oscillator
+
     unit = TrainUnits.of(is_angular)
     spring_rate = loads.spring_rate if loads.spring_on == "tool" else 0.0
     stiffness, spring = (each * unit.effort / unit.position for each in (loads.stiffness, spring_rate))
@@ -108,6 +110,8 @@ def output_member(
     lead: Callable[[SmoothSegment], SmoothSegment] = _unchanged
     oscillator = oscillator_of(loads, scale.is_angular) if loads and loads.polydyne else None
     if oscillator:
+        from camcad.cams.dynamics.elastic import for_polydyne
+
         demanded, lead = for_polydyne(demanded, scale), partial(oscillator.polydyne, rpm or 0.0)
     if not linkage:
         return OutputMember(demanded, lead, 1.0, scale, has_transmission=oscillator is not None)

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from camcad.cams.columns import Column
-from camcad.cams.dynamics.loads import LIFE_EXPONENT, MATERIALS, Flank
+from camcad.cams.dynamics.loads import LIFE_EXPONENT, Flank
+from camcad.cams.dynamics.materials import MATERIALS
 from camcad.cams.dynamics.train import ProcessForce, Train
 from camcad.cams.keys.loads import Loads
 from camcad.cams.kinematics import CamKinematics

@@ -19,7 +19,6 @@ from camcad.deliver.workpiece import Workpiece, workpiece_named
 from camcad.designs.arguments import spell_out
 from camcad.designs.exporting import export_files
 from camcad.designs.part import Part, part_of
-from camcad.designs.pictures import scene_picture
 from camcad.errors import DesignError, JobError
 from camcad.files import PathName
 from camcad.geometry.chain import Chain
@@ -212,6 +211,8 @@ class Design(ABC, Generic[Results]):
 
     def _repr_svg_(self) -> str:
         """Draw the picture that a notebook shows. A design that is refused is drawn with its fault."""
+        from camcad.designs.pictures import scene_picture
+
         return scene_picture(deliverable_of(self, "design", "mm", may_be_refused=True))
 
     # How files are made from it.

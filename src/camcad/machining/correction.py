@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from camcad.bodies.plate import Plate
 from camcad.errors import DesignError, JobError, error_context
 from camcad.geometry.contour import Contour
 from camcad.machining.keys.common import Correctable
-from camcad.readers.probed import probed_wall
-from camcad.readers.wall_error import WallError
 from camcad.units import MILLIMETRES, Units, length_text
+
+if TYPE_CHECKING:
+    from camcad.readers.wall_error import WallError
 
 MOST = 0.2  # mm: a machine that is further off has a fault
 _WIDEST_GAP = math.radians(45)
@@ -39,6 +40,8 @@ def corrected(
         )
     most, notes, warnings = 0.0, [], []
     for name in table.correction or ():
+        from camcad.readers.probed import probed_wall
+
         with error_context(f"{place}.correction"):
             wall, fitted = probed_wall(table.path(name), MILLIMETRES[units], walls, table.probe_radius)
             # A placing that moves the wall no more than the error does cannot be told from the machine's own error.
@@ -69,7 +72,7 @@ def _is_symmetric(contour: Contour) -> bool:
     return bool(np.abs(contour.distance(points * turns)).max(axis=1).min() < 0.001)
 
 
-def _plausible(error: WallError, name: str, before: float) -> float:
+def _plausible(error: "WallError", name: str, before: float) -> float:
     """Returns the largest smoothed error."""
     if error.widest_gap > _WIDEST_GAP:
         raise DesignError(

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-from camcad.bodies.barrel import Barrel
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
 from camcad.keys.reading import Reader
@@ -17,6 +16,7 @@ from camcad.machining.keys.programs import BarPrograms, BarrelPrograms, PlatePro
 from camcad.units import Units, length_text
 
 if TYPE_CHECKING:
+    from camcad.bodies.barrel import Barrel
     from camcad.machining.common import ProgramContext
     from camcad.machining.processes import Process
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from camcad.cams.dynamics.loads import MATERIALS
+from camcad.cams.dynamics.materials import MATERIALS
 from camcad.keys.fields import (
     LARGEST,
     Angle,

@@ -1,0 +1,11 @@
+"""The elastic constants of the materials of cams and followers."""
+
+# Young's modulus in MPa, and Poisson's ratio: the usual handbook values.
+MATERIALS = {
+    "steel": (210_000.0, 0.30),
+    "cast-iron": (110_000.0, 0.26),
+    "ductile-iron": (170_000.0, 0.28),
+    "bronze": (105_000.0, 0.34),
+    "aluminium": (70_000.0, 0.33),
+    "acetal": (3_000.0, 0.35),
+}
