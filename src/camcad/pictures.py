@@ -19,14 +19,14 @@ _STYLES = {
 }
 
 
-class Outline(NamedTuple):
+class DrawnLine(NamedTuple):
     points: NDArray[Any]  # complex, in millimetres
     style: Literal["part", "feature", "moving", "fault"]
 
 
-def outlines_picture(outlines: Sequence[Outline], caption: str = "") -> str:
+def outlines_picture(outlines: Sequence[DrawnLine], caption: str = "") -> str:
     """Draw polylines to one scale, with y upwards."""
-    drawn = [Outline(each.points[np.isfinite(each.points)].conj(), each.style) for each in outlines]
+    drawn = [DrawnLine(each.points[np.isfinite(each.points)].conj(), each.style) for each in outlines]
     every = np.concatenate([np.empty(0, complex), *(each.points for each in drawn)])
     elements, height = [], 0.0
     if len(every):

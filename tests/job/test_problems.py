@@ -76,7 +76,7 @@ def test_every_number_has_a_range():
         ("MillTable", "safe_z", "mm", "in", 5),
         ("MillTable", "rapid_feed", "mm/min", "in/min", 5000),
         ("MillTable", "ramp_angle", "°", None, 3),
-        ("Loads", "preload", "N or N·m", "lbf or lbf·in", 0),
+        ("LoadsTable", "preload", "N or N·m", "lbf or lbf·in", 0),
         ("StrengthTable", "allowable_stress", "MPa", "psi", None),
     ],
 )

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from camcad.bodies.section import Size
+from camcad.bodies.section import ViewSize
 from camcad.bodies.track import Track
 from camcad.bodies.views import Unrolled, Views, closed_points
 from camcad.geometry.contour import Contour
@@ -19,6 +19,8 @@ TrackKind = Literal["groove", "rib", "face"]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BarrelViews(Views):
+    """The views of a barrel, which add its unrolled track to the plan and the section."""
+
     tracks: tuple[Track, ...]
     kind: TrackKind
     is_tube: bool
@@ -71,16 +73,16 @@ class BarrelViews(Views):
         # The track is the upper rim of a tube's bore.
         return [rim for bore in self.drawn if bore.is_hole for rim in self._rims(bore, bore.bottom)]
 
-    def _overall_sizes(self) -> Iterator[Size]:
+    def _overall_sizes(self) -> Iterator[ViewSize]:
         first = self.tracks[0]
         if not self.is_tube:
             in_groove = sum(track.heights[0] for track in self.tracks) / 2
             z = {"groove": in_groove, "rib": 0.0, "face": self._length}[self.kind]
-            yield Size(complex(-first.floor, z), complex(first.floor, z), 1, "Ø")
+            yield ViewSize(complex(-first.floor, z), complex(first.floor, z), 1, "Ø")
         lower_radius = first.floor if self.kind == "rib" else first.outer
         upper_radius = first.outer if self.kind == "groove" else first.floor
         top = _flank_heights(first, np.array([first.floor]))[0] if self.is_tube else self._length
-        yield Size(complex(lower_radius), complex(upper_radius, top), 1j)
+        yield ViewSize(complex(lower_radius), complex(upper_radius, top), 1j)
 
 
 def _flank_heights(track: Track, x: Reals) -> Reals:

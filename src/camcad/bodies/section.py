@@ -35,7 +35,7 @@ def _off_line(piece: Curve, t: Reals) -> Reals:
     return off
 
 
-class Size(NamedTuple):
+class ViewSize(NamedTuple):
     """A size to dimension: the distance between two points of a view, along `direction`."""
 
     first: complex

@@ -9,7 +9,7 @@ import numpy as np
 
 from camcad.bodies.feature import Feature, Layer
 from camcad.bodies.keyway import KeyedBore, keyway_in
-from camcad.bodies.section import SectionLine, Size
+from camcad.bodies.section import SectionLine, ViewSize
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
 from camcad.geometry.coordinates import xy_rows
@@ -117,28 +117,28 @@ class Views:
     def _groove_crossings(self) -> Any:
         return np.sort(np.concatenate([[], *(self.line.crossings(each.contour) for each in self._on(Layer.GROOVE))]))
 
-    def plan_sizes(self) -> Iterator[Size]:
+    def plan_sizes(self) -> Iterator[ViewSize]:
         """Yield the overall sizes, and those of a keyway that lies along x or y."""
         outline = self.features[0]
         if outline.circle:
-            yield Size(*_extremes(outline.contour, 1), 1, "Ø", Layer.OUTLINE)
+            yield ViewSize(*_extremes(outline.contour, 1), 1, "Ø", Layer.OUTLINE)
         else:
-            yield Size(*_extremes(outline.contour, 1), 1, "", Layer.OUTLINE)
-            yield Size(*_extremes(outline.contour, 1j), 1j, "", Layer.OUTLINE)
+            yield ViewSize(*_extremes(outline.contour, 1), 1, "", Layer.OUTLINE)
+            yield ViewSize(*_extremes(outline.contour, 1j), 1j, "", Layer.OUTLINE)
         if self._keyway is None:
             return
         floor, radius = self._keyway
         across = (floor.last - floor.first) / floor.length
         direction: complex = 1j
         if abs(across.real) < 1e-9:
-            yield Size(floor.first, floor.last, 1j)
+            yield ViewSize(floor.first, floor.last, 1j)
         elif abs(across.imag) < 1e-9:  # the section does not show its depth
             direction = 1
-            yield Size(floor.first, floor.last, 1)
-            yield Size(complex(0, -math.copysign(radius, floor.first.imag)), floor.first, 1j)
-        yield Size(-direction * radius, direction * radius, direction, "Ø", Layer.BORE)
+            yield ViewSize(floor.first, floor.last, 1)
+            yield ViewSize(complex(0, -math.copysign(radius, floor.first.imag)), floor.first, 1j)
+        yield ViewSize(-direction * radius, direction * radius, direction, "Ø", Layer.BORE)
 
-    def section_sizes(self) -> Iterator[Size]:
+    def section_sizes(self) -> Iterator[ViewSize]:
         """Yield the sizes of the bore and the round steps, the depth of a groove, and the thickness."""
         for feature in self._on(Layer.BORE, Layer.BOSS, Layer.SHANK):
             yield from self._width(feature)
@@ -146,24 +146,24 @@ class Views:
                 yield self._height(feature)
         for groove in self._on(Layer.GROOVE)[:1]:
             flank = self._groove_crossings()[-1]
-            yield Size(flank + 1j * groove.bottom, flank + 1j * groove.top, 1j)
+            yield ViewSize(flank + 1j * groove.bottom, flank + 1j * groove.top, 1j)
         yield from self._overall_sizes()
 
-    def _overall_sizes(self) -> Iterator[Size]:
+    def _overall_sizes(self) -> Iterator[ViewSize]:
         yield self._height(self.features[0])
 
-    def _width(self, feature: Feature) -> Iterator[Size]:
+    def _width(self, feature: Feature) -> Iterator[ViewSize]:
         """Yield a feature's width, unless the section cuts only a chord of it or the plan has that size already."""
         contour = feature.section(feature.bottom)
         ends = self.line.crossings(contour)[[0, -1]] + 1j * feature.bottom
         is_full_width = np.abs(np.real(_extremes(contour, 1)) - ends.real).max() < 1e-6
         is_in_plan = feature.layer == Layer.BORE and self._keyway and abs(ends.real.sum()) < 1e-6
         if is_full_width and not is_in_plan:
-            yield Size(ends[0], ends[1], 1, "Ø" if feature.circle else "", feature.layer)
+            yield ViewSize(ends[0], ends[1], 1, "Ø" if feature.circle else "", feature.layer)
 
-    def _height(self, feature: Feature) -> Size:
+    def _height(self, feature: Feature) -> ViewSize:
         bottom, top = (self.line.crossings(feature.section(z))[-1] + 1j * z for z in (feature.bottom, feature.top))
-        return Size(bottom, top, 1j)
+        return ViewSize(bottom, top, 1j)
 
 
 def closed_points(contour: Contour, tolerance: float) -> Points:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from camcad.cams.contours import Rotation
 from camcad.cams.followers import Flat, Follower, KnifeFollower, Pivoted, offset_of, radius_of, require_follower
 from camcad.cams.keys.cam import PressureAngles
-from camcad.cams.keys.linkage import Linkage
-from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.linkage import LinkageTable
+from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.keys.motion import SplineConditions
 from camcad.cams.keys.table import LiftTable
 from camcad.cams.motions.motion import Motion, has_moves, moves_of
@@ -35,9 +35,9 @@ class CamArguments:
     repeat: int = 1
     max_pressure_angle: PressureAngles | None = None
     min_curvature_radius: float | None = None
-    linkage: Linkage | None = None
+    linkage: LinkageTable | None = None
     mechanism: Mechanism | None = None
-    loads: Loads | None = None
+    loads: LoadsTable | None = None
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> CamArguments:
@@ -97,7 +97,9 @@ class CamArguments:
             words = "has a probe, which stands where the follower does. Remove its angle or auto offset."
             rules.fail(words, key="table.probe")
 
-    def _check_loads(self, loads: Loads, rules: Rules, *, has_two_flanks: bool) -> None:
+    def _check_loads(self, loads: LoadsTable, rules: Rules, *, has_two_flanks: bool) -> None:
+        """Apply the rules between [cam.loads] and the follower, the linkage and the motion."""
+
         def refuse(*names: str, why: str) -> None:
             for name in loads.given(*names):
                 rules.fail(f"does not take loads.{name} {why}. Remove it.", key=f"loads.{name}")

@@ -79,7 +79,10 @@ class ShaftResults(Result):
 
 
 class CamshaftResults(Result):
-    """`cams` holds each part's own results by its role: "cam1", "cam1_conjugate" and so on."""
+    """The results of a camshaft.
+
+    `cams` holds each part's own results by its role: "cam1", "cam1_conjugate" and so on.
+    """
 
     camshaft: ShaftResults
     cams: Annotated[Mapping[str, DiscResults | ConjugateResults], Layout.INLINE]

@@ -13,12 +13,12 @@ from camcad.cams.followers import (
     offset_of,
     radius_of,
 )
-from camcad.cams.keys.linkage import Linkage
+from camcad.cams.keys.linkage import LinkageTable
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle, rate
 from camcad.cams.motions.laws import END_CONDITIONS
-from camcad.cams.motions.program import Move, Program
+from camcad.cams.motions.program import MotionProgram, StatedMove
 from camcad.cams.output import OutputMember
 from camcad.cams.peaks import segment_results
 from camcad.cams.results import UndercutResults
@@ -29,7 +29,7 @@ from camcad.units import Units
 
 
 def segment_table(
-    program: Program, cycle: Cycle, scale: MotionScale, units: Units, phase: float = 0.0
+    program: MotionProgram, cycle: Cycle, scale: MotionScale, units: Units, phase: float = 0.0
 ) -> list[list[str]]:
     """Tabulate the moves of a program. On a camshaft they come `phase` degrees later."""
     rows = [["Law", "From", "Span", "End position"]]
@@ -43,7 +43,7 @@ def later(angle: float, phase: float) -> float:
     return round(angle + phase, 9) % 360 if phase else angle
 
 
-def _law_text(move: Move) -> str:
+def _law_text(move: StatedMove) -> str:
     """Name a law with all that changes its shape, since the name alone would state another motion."""
     shaping = ("a", "b", "constant_velocity", "skew")
     words = [
@@ -72,7 +72,7 @@ def position_table(kinematics: CamKinematics, units: Units, phase: float) -> lis
     return rows
 
 
-def motion_rows(source: MotionSource, output: OutputMember, linkage: Linkage | None) -> Iterator[Row]:
+def motion_rows(source: MotionSource, output: OutputMember, linkage: LinkageTable | None) -> Iterator[Row]:
     if source.description:
         yield "Motion", source.description
     if linkage:

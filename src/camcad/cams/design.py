@@ -23,10 +23,10 @@ from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.axis import TURN, CamAxis, MotionScale
 from camcad.cams.motions.cycle import Cycle, Jump
 from camcad.cams.motions.motion import has_moves, moves_of
-from camcad.cams.motions.program import Program
+from camcad.cams.motions.program import MotionProgram
 from camcad.cams.output import OutputMember, oscillator_of, output_is_angular, output_member, speed_band
 from camcad.cams.peaks import max_pressure_angle, motion_results, segment_results, with_cam_figures
-from camcad.cams.placed import CamColumns, PlacedCam, Placing
+from camcad.cams.placed import CamColumns, FollowerPlacing, PlacedCam
 from camcad.cams.results import CamResults
 from camcad.cams.sizing import HOLDING_WALL, Limits
 from camcad.cams.sources import MotionSource, Optimised, Programmed, ReadyCurve, StatedMotion, VibrationBound
@@ -87,7 +87,7 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
         """Apply the kind's rules: to the keys of [cam], and to those at the `top` of the job."""
 
     @abstractmethod
-    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> Placing:
+    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> FollowerPlacing:
         """Place the follower, and find any size that is "auto". `lap` is its motion, up to where that repeats."""
 
     @abstractmethod
@@ -141,13 +141,16 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
         return problems
 
     @cached_property
-    def _program(self) -> Program | None:
+    def _program(self) -> MotionProgram | None:
         cam, axis = self._cam, self._axis
         if cam.motion is None or not has_moves(cam.motion):
             return None
-        return Program(moves=moves_of(cam.motion), axis=axis, repeat=cam.repeat, rpm=cam.rpm, must_close=axis.repeats)
+        return MotionProgram(
+            moves=moves_of(cam.motion), axis=axis, repeat=cam.repeat, rpm=cam.rpm, must_close=axis.repeats
+        )
 
     def _motion_source(self) -> MotionSource:
+        """Choose the source of the motion: moves, a ready curve, a spline to optimise, or a table."""
         cam = self._cam
         scale = MotionScale(output_is_angular(cam.follower, cam.linkage), self._axis)
         if self._program:
@@ -186,6 +189,7 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
         )
 
     def _place(self, stated: StatedMotion) -> PlacedCam:
+        """Map a stated motion to the follower's own, and place the follower for it."""
         cam, limits = self._cam, self._limits()
         output = output_member(
             stated.cycle, cam.follower, linkage=cam.linkage, mechanism=cam.mechanism, loads=cam.loads, rpm=cam.rpm

@@ -26,7 +26,10 @@ _SLACK = 1.001  # on the bound of vibration, as the synthesis of a spline holds 
 
 @dataclass(frozen=True, eq=False)
 class ElasticResponse:
-    """`max_vibration` is the bound that a spline was made for, if any. Arrays hold a value for each of DEGREES."""
+    """How an elastic follower train answers its cam.
+
+    `max_vibration` is the bound that a spline was made for, if any. Arrays hold a value for each of DEGREES.
+    """
 
     rigid: RigidLoads
     oscillator: Oscillator

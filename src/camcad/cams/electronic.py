@@ -16,7 +16,7 @@ from camcad.cams.motions.axis import TURN, MotionScale
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.motions.motion import cycle_of, has_moves, moves_of
 from camcad.cams.motions.overshoots import program_overshoots
-from camcad.cams.motions.program import Program
+from camcad.cams.motions.program import MotionProgram
 from camcad.cams.peaks import motion_results, segment_results
 from camcad.cams.results import MotionResults, Position, SegmentResults
 from camcad.deliver.datasheet import Datasheet
@@ -32,7 +32,7 @@ from camcad.units import Units
 
 
 class EcamResults(MotionResults):
-    """`advance` is how far the motion gets in each turn."""
+    """The results of an electronic cam. `advance` is how far the motion gets in each turn."""
 
     _leading = ("advance",)
     advance: Position
@@ -82,7 +82,9 @@ class ElectronicCam(Design[ElectronicResults]):
         self._rpm, self._scale, self._csv = rpm, MotionScale(angular), self._keys.as_kind(CsvKeys).csv
         self._steps, self._program = steps_asked(self._csv, TURN), None
         if has_moves(motion):
-            self._program = Program(moves=moves_of(motion), repeat=repeat, rpm=rpm, must_close=False, key="ecam.motion")
+            self._program = MotionProgram(
+                moves=moves_of(motion), repeat=repeat, rpm=rpm, must_close=False, key="ecam.motion"
+            )
         elif repeat > 1:
             raise key_error("repeat", "only a motion that is made of moves can be repeated. Remove it.")
         self._cycle = self._program.cycle if self._program else cycle_of(motion)

@@ -10,8 +10,8 @@ from camcad.cams.annotations import AnyBaseRadius, MechanismArgument
 from camcad.cams.contours import cam_contour
 from camcad.cams.keys.cam import PressureAngles
 from camcad.cams.keys.follower import FollowerKey
-from camcad.cams.keys.linkage import Linkage
-from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.linkage import LinkageTable
+from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.keys.motion import MotionKey, Repeat, SplineConditions
 from camcad.cams.keys.parts import RingKeys
 from camcad.cams.keys.table import LiftTable
@@ -76,9 +76,9 @@ class InternalCam(TurningCam[RingResults, RingShape]):
         rpm: Speed | None = None,
         max_pressure_angle: PressureAngles | None = None,
         min_curvature_radius: Length | None = None,
-        linkage: Linkage | None = None,
+        linkage: LinkageTable | None = None,
         mechanism: MechanismArgument | None = None,
-        loads: Loads | None = None,
+        loads: LoadsTable | None = None,
         **keys: Any,
     ) -> None:
         self._base_radius, self._outer_diameter = base_radius, outer_diameter

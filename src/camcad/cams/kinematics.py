@@ -36,7 +36,7 @@ class CamKinematics:
         return self.mount.contact(segment.jet(angle, 1), self.sense)
 
     def pressure_angle(self, segment: SmoothSegment, angle: Reals) -> Reals:
-        """Between the normal and the follower's travel, signed. At a right angle the follower jams."""
+        """Return the signed angle between the normal and the follower's travel. At 90° the follower jams."""
         contact = self.contact(segment, angle)
         return np.angle(contact.normal * (self.mount.outward * contact.travel).conj())
 

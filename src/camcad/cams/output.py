@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from camcad.cams.followers import Follower, Pivoted
-from camcad.cams.keys.linkage import Linkage
-from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.linkage import LinkageTable
+from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle, Gearing, SmoothSegment, rate
 from camcad.cams.mounts import DEGREE
@@ -73,14 +73,14 @@ class TrainUnits:
         return cls(1000.0, 1000.0, DEGREE) if is_angular else cls(1.0, 1e-3, 1.0)
 
 
-def output_is_angular(follower: Follower, linkage: Linkage | None) -> bool:
+def output_is_angular(follower: Follower, linkage: LinkageTable | None) -> bool:
     """Tell whether the stated positions are degrees."""
     if linkage and not linkage.ratio:
         return bool(linkage.output_lever)
     return isinstance(follower, Pivoted)
 
 
-def oscillator_of(loads: Loads | None, is_angular: bool) -> Oscillator | None:
+def oscillator_of(loads: LoadsTable | None, is_angular: bool) -> Oscillator | None:
     """Return the tool on its elastic train, or None if the train is rigid."""
     if not (loads and loads.stiffness):
         return None
@@ -92,7 +92,7 @@ def oscillator_of(loads: Loads | None, is_angular: bool) -> Oscillator | None:
     return Oscillator(loads.moving * unit.mass, stiffness, spring, loads.damping)
 
 
-def speed_band(loads: Loads, rpm: float) -> list[float]:
+def speed_band(loads: LoadsTable, rpm: float) -> list[float]:
     """Return the lowest and the highest speed at which vibration is judged."""
     return sorted(loads.speeds or (rpm / 2, 1.5 * rpm))
 
@@ -101,11 +101,12 @@ def output_member(
     demanded: Cycle,
     follower: Follower,
     *,
-    linkage: Linkage | None,
+    linkage: LinkageTable | None,
     mechanism: Mechanism | None,
-    loads: Loads | None,
+    loads: LoadsTable | None,
     rpm: float | None,
 ) -> OutputMember:
+    """Describe the member whose motion is `demanded`: the follower, or the tool behind a linkage."""
     scale = MotionScale(output_is_angular(follower, linkage), demanded.axis)
     lead: Callable[[SmoothSegment], SmoothSegment] = _unchanged
     oscillator = oscillator_of(loads, scale.is_angular) if loads and loads.polydyne else None
@@ -128,7 +129,7 @@ def _unchanged(segment: SmoothSegment) -> SmoothSegment:
     return segment
 
 
-def _transfer(linkage: Linkage, mechanism: Mechanism | None, cycle: Cycle, *, is_pivoted: bool) -> Transfer:
+def _transfer(linkage: LinkageTable, mechanism: Mechanism | None, cycle: Cycle, *, is_pivoted: bool) -> Transfer:
     from camcad.mechanisms.transfer import Coordinate, Transfer, lever_and_slide
 
     if mechanism is None:

@@ -5,7 +5,7 @@ import math
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle
-from camcad.cams.motions.program import Program
+from camcad.cams.motions.program import MotionProgram
 from camcad.cams.mounts import FLAT
 from camcad.cams.results import CamSegmentResults, MotionResults, PeaksAtSpeed, SegmentResults
 from camcad.results import values_of
@@ -19,6 +19,7 @@ def _peaks(cycle: Cycle, scale: MotionScale, *, is_closed: bool) -> list[float |
 
 
 def motion_results(cycle: Cycle, scale: MotionScale, rpm: float | None) -> MotionResults:
+    """Find a motion's stroke and peaks. With `rpm`, give the peaks per second too."""
     peaks, at_speed = _peaks(cycle, scale, is_closed=True), None
     if rpm:
         speed = rpm * math.tau / 60
@@ -37,7 +38,7 @@ def motion_results(cycle: Cycle, scale: MotionScale, rpm: float | None) -> Motio
     )
 
 
-def segment_results(program: Program, cycle: Cycle, scale: MotionScale) -> tuple[SegmentResults, ...]:
+def segment_results(program: MotionProgram, cycle: Cycle, scale: MotionScale) -> tuple[SegmentResults, ...]:
     """Measure each move of a program's first lap, on the `cycle` that it demands."""
     found, start, position = [], 0.0, 0.0
     for move, part in zip(program.moves, program.first_lap(cycle), strict=True):
@@ -61,7 +62,7 @@ def segment_results(program: Program, cycle: Cycle, scale: MotionScale) -> tuple
 
 
 def with_cam_figures(
-    segments: tuple[SegmentResults, ...], program: Program, kinematics: CamKinematics
+    segments: tuple[SegmentResults, ...], program: MotionProgram, kinematics: CamKinematics
 ) -> tuple[CamSegmentResults, ...]:
     """Add to each move the pressure angle and the curvature of the flank that makes it."""
     found = []

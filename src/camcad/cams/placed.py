@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from camcad.cams.rigid_loads import RigidLoads
 
 
-class Placing(NamedTuple):
+class FollowerPlacing(NamedTuple):
     """Where the follower stands, and what was found for keys that are "auto"."""
 
     geometry: FollowerGeometry
@@ -41,7 +41,7 @@ class PlacedCam:
 
     stated: StatedMotion
     output: OutputMember
-    placing: Placing
+    placing: FollowerPlacing
     kinematics: CamKinematics
     limits: Limits
     rpm: float | None

@@ -11,7 +11,7 @@ from camcad.cams.columns import Column
 from camcad.cams.dynamics.loads import LIFE_EXPONENT, Flank
 from camcad.cams.dynamics.materials import MATERIALS
 from camcad.cams.dynamics.train import ProcessForce, Train
-from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import AngleFunction, SmoothSegment, rate
 from camcad.cams.output import OutputMember, TrainUnits
@@ -29,7 +29,7 @@ NEWTON_METRE = 1000.0  # in newton millimetres
 class RigidLoads:
     """The loads at `rpm`. The second flank of a groove, a rib or a pair carries what would lift the follower."""
 
-    loads: Loads
+    loads: LoadsTable
     rpm: float
     repeat: int
     output: OutputMember
@@ -41,6 +41,7 @@ class RigidLoads:
 
     @cached_property
     def train(self) -> Train:
+        """The follower train, in the units that the dynamics work in."""
         loads, output, outward = self.loads, self.output, self.kinematics.mount.outward
         tool, follower = TrainUnits.of(output.scale.is_angular), TrainUnits.of(self.kinematics.mount.is_angular)
         spring = tool if loads.spring_on == "tool" else follower
@@ -114,7 +115,7 @@ class RigidLoads:
 
     @cached_property
     def results(self) -> LoadResults:
-        """Of two rollers, the results give the one that fares worse."""
+        """The results of the loads. Of two rollers, they give the one that fares worse."""
         train = self.train
         torque = self._peak([lambda segment, angle: np.abs(train.torque(segment, angle))])
         roller_rpm = None
@@ -178,6 +179,7 @@ class RigidLoads:
         )
 
     def warnings(self, *, reverses_elastically: bool = False) -> Iterator[str]:
+        """Warn of loads that have no bound, and of impacts that are not modelled."""
         train = self.train
         if self.results.max_stress is None:
             yield "The Hertz stress has no bound at a knife edge, a corner or a jump in velocity."

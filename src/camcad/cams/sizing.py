@@ -72,14 +72,14 @@ class Size(NamedTuple):
     is_set_by_feature: bool = False  # `binding` then names a feature that a smaller cam would not hold
 
 
-class Room(NamedTuple):
+class FeatureWall(NamedTuple):
     """The thinnest wall between a cam's flank and what it must hold, such as its "bore". It may be negative."""
 
     wall: float
     feature: str
 
 
-RoomOf = Callable[[CamKinematics], Room]
+RoomOf = Callable[[CamKinematics], FeatureWall]
 Companions = Callable[[CamKinematics], list[CamKinematics]]
 """Other cams whose size follows from this one's, and which must keep the limits too."""
 

@@ -14,7 +14,7 @@ from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.motions.motion import Motion, cycle_of
 from camcad.cams.motions.overshoots import program_overshoots, spline_overshoots
-from camcad.cams.motions.program import Program
+from camcad.cams.motions.program import MotionProgram
 from camcad.cams.results import TableResults
 from camcad.errors import CamcadError
 from camcad.export.report import Plot
@@ -42,7 +42,7 @@ Attempt = Callable[[StatedMotion], object]  # raises if no cam can be made for t
 class MotionSource(ABC):
     """Where a cam's motion comes from."""
 
-    program: Program | None = None  # if it is made of moves
+    program: MotionProgram | None = None  # if it is made of moves
     has_spans = True  # that a remedy may advise to lengthen
 
     @property
@@ -72,7 +72,7 @@ class MotionSource(ABC):
 
 @dataclass(eq=False, kw_only=True)
 class Programmed(MotionSource):
-    program: Program
+    program: MotionProgram
     scale: MotionScale
 
     @property

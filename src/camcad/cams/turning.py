@@ -25,7 +25,7 @@ from camcad.cams.motions.motion import as_angles
 from camcad.cams.mounts import Swinging, SwingingPoint
 from camcad.cams.output import OutputMember
 from camcad.cams.peaks import max_pressure_angle
-from camcad.cams.placed import CamColumns, Placing
+from camcad.cams.placed import CamColumns, FollowerPlacing
 from camcad.cams.results import CamResults, PitchCurveResults
 from camcad.cams.sizing import Limits, RoomOf, size_for_key
 from camcad.cams.sources import BaseRadius, StatedMotion
@@ -126,7 +126,7 @@ class TurningCam(CamDesign[Results, Shape]):
             words = 'has base_radius = "auto", which finds the arm angle too. Remove cam.follower.arm_angle.'
             rules.fail(words, key="follower.arm_angle")
 
-    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> Placing:
+    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> FollowerPlacing:
         follower, sense, side = self._cam.follower, sense_of(self._cam.rotation), self._side
         asked = stated.disc.base_radius if stated.disc else self._base_radius
         base_radius, size, offset = None if isinstance(asked, str) else asked, None, None
@@ -140,7 +140,7 @@ class TurningCam(CamDesign[Results, Shape]):
             unplaced = CamKinematics(lap, unsized(follower, output.outward, side), sense)
             size = size_for_key(unplaced, limits, self._companions, self._room_of(output.follower_cycle, limits))
             base_radius = size.value
-        return Placing(mounted(follower, base_radius, output.outward, side), size, offset)
+        return FollowerPlacing(mounted(follower, base_radius, output.outward, side), size, offset)
 
     @property
     def _turn(self) -> complex:

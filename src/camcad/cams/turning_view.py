@@ -22,7 +22,7 @@ _KNIFE_EDGE = np.array([0.15 + 0.05j, 0, 0.15 - 0.05j])  # on +x, for a cam of s
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TurningView(CamView):
-    """`stepped` is the contour of a cam with drops."""
+    """The moving view of a cam that turns in its follower's plane. `stepped` is the contour of a cam with drops."""
 
     conjugate: CamKinematics | None = None
     stepped: Contour | None = None

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class FileContent:
+    """What one file holds, before a format writes it."""
+
     deliverable: Deliverable
     stem: str  # between the Deliverable's name and the format's suffix, such as ".hub"
 
@@ -54,7 +56,7 @@ class FileContent:
 
     @property
     def remedy(self) -> str:
-        """For a file that fails verification."""
+        """The advice for a file that fails verification."""
         return "Use a wider tolerance, or leave this format out"
 
 
@@ -82,7 +84,7 @@ class PlanView(FileContent):
 
     @classmethod
     def or_aids(cls, deliverable: Deliverable) -> list[Self]:
-        """For formats that can mark a drawing as no cutting path."""
+        """Give the plans as `of` does, for a format that can mark one as a drawing aid and no cutting path."""
         for part in deliverable.parts:
             part.body.require_plan(may_be_aid=True)
         if not (deliverable.parts or deliverable.curves):
@@ -114,7 +116,8 @@ class PlanView(FileContent):
 
     def measure(self, drawing: Drawing) -> Measurement:
         result = measure_drawing(drawing, self.chains, gap=2 * GAP) if self.chains else Measurement()
-        result.faults += ["it is not marked as a drawing aid."] * (drawing.caution != self.caution)
+        if drawing.caution != self.caution:
+            result.faults.append("it is not marked as a drawing aid.")
         return result
 
 
@@ -133,6 +136,8 @@ class CutOut(PlanView):
 
 @dataclass(frozen=True, eq=False)
 class SolidModel(FileContent):
+    """The solids of one file: a part, or an assembly."""
+
     parts: Sequence[Workpiece]
 
     @classmethod

@@ -25,7 +25,7 @@ _NOT_PROGRAMS = (".svg", ".stl", ".csv", ".json", ".html", ".toml", ".dwg", ".pd
 
 
 def kind_of(file: Path) -> Kind:
-    """By the content, and then by the name."""
+    """Tell a file's kind by its content, and then by its name."""
     start, suffix = decoded(read_bytes(file, MAX_FOREIGN_BYTES)[:4000]), file.suffix.lower()
     if start.lstrip().startswith("ISO-10303") or suffix in STEP_SUFFIXES:
         return "step"

@@ -26,6 +26,8 @@ class FileEntry(NamedTuple):
 
 @dataclass(frozen=True)
 class Summary:
+    """The outcome of a check or a build, from which the JSON and the terminal's tables are made."""
+
     name: str
     units: Units
     results: Result

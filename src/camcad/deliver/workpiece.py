@@ -26,7 +26,10 @@ class RationalFit(Protocol):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Workpiece:
-    """`role` goes into the names of the part's files. A design's first part has none, except on a camshaft."""
+    """One part of a design.
+
+    `role` goes into the names of the part's files. A design's first part has none, except on a camshaft.
+    """
 
     role: str = ""
     body: Body

@@ -221,6 +221,7 @@ class Design(ABC, Generic[Results]):
         return (*(warning_of(check, units) for check in failed(checks)), *self._warnings())
 
     def _deliverable(self, name: str, units: Units) -> Deliverable:
+        """Work the design out, and gather all that its files are made from."""
         with message_units(units):
             checks = self.checks
             roles = [each.role for each in self._workpieces] or [""]

@@ -103,7 +103,7 @@ class Part:
 
     @property
     def volume(self) -> float:
-        """In cubic millimetres, with every feature."""
+        """The volume in cubic millimetres, with every feature."""
         return self._workpiece.body.volume
 
     @typed
@@ -169,6 +169,7 @@ class Part:
         return svg_text("Part", arc_chains(body.plan, tolerance=0.005).chains, "mm", body.caution).partition("\n")[2]
 
     def _deliverable(self, programs: Keys, name: str, units: Units) -> Deliverable:
+        """Gather what this part's files are made from. `programs` replace those of its design."""
         route = self._workpiece.route.with_programs(programs)
         workpiece = replace(self._workpiece, route=route)
         if self._design:

@@ -42,6 +42,8 @@ def with_part_rows(
 
 
 def _profile_text(profile: ProfileResults, units: Units) -> str:
+    """Word a profile as a drawing calls it out."""
+
     def diameter(size: float | None, zone: ZoneResults | None) -> str:
         return f"Ø{LENGTH.text(size, units)}" + (f" {zone.name}" if zone else "")
 
@@ -75,6 +77,8 @@ def _bore_rows(bore: FittedProfile, units: Units) -> Iterator[Row]:
 
 
 def _mounting_rows(results: PartResults, units: Units) -> Iterator[Row]:
+    """Word the holes, the boss and the shank."""
+
     def length(value: complex) -> str:
         return LENGTH.text(value, units)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from camcad.deliver.deliverable import Deliverable
-from camcad.pictures import Outline, outlines_picture, plots_picture
+from camcad.pictures import DrawnLine, outlines_picture, plots_picture
 
 
 def scene_picture(deliverable: Deliverable) -> str:
@@ -11,20 +11,20 @@ def scene_picture(deliverable: Deliverable) -> str:
     from camcad.deliver.report.shapes import RING, points_on
     from camcad.export.report import Scene
 
-    lines: list[Outline] = []
+    lines: list[DrawnLine] = []
     for part in deliverable.parts:
         for index, chain in enumerate(part.body.plan):
             points = np.concatenate(points_on(chain.pieces)) + part.shift
-            lines.append(Outline(points, "part" if index == 0 else "feature"))
-    lines += [Outline(points, "feature") for chain in deliverable.curves for points in points_on(chain.pieces)]
+            lines.append(DrawnLine(points, "part" if index == 0 else "feature"))
+    lines += [DrawnLine(points, "feature") for chain in deliverable.curves for points in points_on(chain.pieces)]
     refusal, scene = deliverable.refusal, Scene()
     with np.errstate(all="ignore"):  # a refused cam may have no contact at some angles
         plots = deliverable.view.animate(scene, "mm", refusal.error if refusal else None)
     if refusal:
-        lines += [Outline(np.concatenate(points_on(contour.pieces)), "fault") for contour in refusal.contours]
-        lines += [Outline(shape.points, "fault") for shape in scene.above if shape.points is not None]
-    lines += [Outline(bar[0], "moving") for bar in scene.bars]
-    lines += [Outline(centres[0] + radius * np.append(RING, 1), "moving") for centres, radius in scene.wheels]
+        lines += [DrawnLine(np.concatenate(points_on(contour.pieces)), "fault") for contour in refusal.contours]
+        lines += [DrawnLine(shape.points, "fault") for shape in scene.above if shape.points is not None]
+    lines += [DrawnLine(bar[0], "moving") for bar in scene.bars]
+    lines += [DrawnLine(centres[0] + radius * np.append(RING, 1), "moving") for centres, radius in scene.wheels]
     plots = plots or [plot for panel in deliverable.view.panels("mm").values() for plot in panel]
     if plots and not lines:
         return plots_picture({plot.title: plot.values for plot in plots}, plots[0].ends)

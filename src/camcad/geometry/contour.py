@@ -82,10 +82,10 @@ class Contour:
 
     def _repr_svg_(self) -> str:
         """Draw the picture that a notebook shows."""
-        from camcad.pictures import Outline, outlines_picture
+        from camcad.pictures import DrawnLine, outlines_picture
 
         points = self.points(self.length / 20_000)
-        return outlines_picture([Outline(np.append(points, points[0]), "part")])
+        return outlines_picture([DrawnLine(np.append(points, points[0]), "part")])
 
     @classmethod
     @typed

@@ -226,7 +226,9 @@ def _explained(kind: type[Job], reader: Reader, path: KeyPath) -> str | None:
         return f"{dotted(path)} is missing: {kind.title} needs `{name}`. Add it." if is_in_own_table else None
     if any(name in keys_at(other, place) for other in KINDS):
         owner, called = (kind.table, name) if is_in_own_table else ("the job", dotted(path))
-        return f"{owner} does not take `{called}` for {kind.title}. Remove it."
+        types = [other.types[0] for other in KINDS if is_in_own_table and other.types and name in keys_at(other, place)]
+        hint = f' Or give type = "{types[0]}".' if len(types) == 1 else ""
+        return f"{owner} does not take `{called}` for {kind.title}. Remove it.{hint}"
     if place and name in _TOP_KEYS:
         return (
             f"there is no key {name!r} in {dotted(place)}{reader.line_of_key(str(name))}. "

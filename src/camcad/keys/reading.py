@@ -98,6 +98,7 @@ class Reader:
         return Problem(dotted(path), self.explain(path) or usual)
 
     def _problems(self, error: Any, annotation: Any, name: str) -> list[Problem]:
+        """Word one of pydantic's errors."""
         path = [name, *error["loc"]] if name else error["loc"]
         place, kind, value = dotted(path), error["type"], error["input"]
         cause = error.get("ctx", {}).get("error")

@@ -18,7 +18,10 @@ from camcad.units import length_text
 
 @dataclass(frozen=True, eq=False)
 class FittedProfile:
-    """`keys` describe a shaft or a bore alike. A taper runs over the `length`."""
+    """A profile as it is cut, with its fit, its allowance and its taper.
+
+    `keys` describe a shaft or a bore alike. A taper runs over the `length`.
+    """
 
     keys: BoreTable
     is_hole: bool

@@ -27,6 +27,8 @@ class FitResults(Result):
 
 @dataclass(frozen=True, eq=False)
 class ShaftFit:
+    """The fit of a polygon shaft in its hub."""
+
     shaft: FittedProfile
     hub: FittedProfile
 

@@ -21,17 +21,17 @@ from camcad.cams.design import CamDesign
 from camcad.cams.followers import PivotedRollerFollower, as_complex, offset_of
 from camcad.cams.keys.cam import BarrelDiameter, PressureAngles, TrackName
 from camcad.cams.keys.follower import FollowerKey
-from camcad.cams.keys.linkage import Linkage
-from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.linkage import LinkageTable
+from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.keys.motion import MotionKey, Repeat, SplineConditions
 from camcad.cams.keys.parts import BarrelKeys
 from camcad.cams.keys.table import LiftTable
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.output import OutputMember
-from camcad.cams.placed import CamColumns, PlacedCam, Placing
+from camcad.cams.placed import CamColumns, FollowerPlacing, PlacedCam
 from camcad.cams.results import CamResults
-from camcad.cams.sizing import Limits, Room, rounded_size, size_for_key
+from camcad.cams.sizing import FeatureWall, Limits, rounded_size, size_for_key
 from camcad.cams.sources import StatedMotion
 from camcad.cams.views import CamView
 from camcad.checks import Check
@@ -52,7 +52,10 @@ _FACED = 1.0  # mm from the blank's end down to an end face, unless `start` plac
 
 
 class BarrelCamResults(CamResults):
-    """`start` is z of the roller's axis at position 0; of a rib's two rollers, midway."""
+    """The results of a barrel's motion and size.
+
+    `start` is z of the roller's axis at position 0; of a rib's two rollers, midway.
+    """
 
     _leading = ("outer_diameter", "floor_diameter", "start", "arm_angle")
     outer_diameter: Millimetres
@@ -65,7 +68,7 @@ class BarrelCamResults(CamResults):
 
 
 class TrackResults(Result):
-    """`lowest` and `highest` are z of its flanks. The `width` of a rib is its least."""
+    """The sizes of a barrel's track. `lowest` and `highest` are z of its flanks. The `width` of a rib is its least."""
 
     kind: str
     depth: Millimetres
@@ -124,9 +127,9 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
         rpm: Speed | None = None,
         max_pressure_angle: PressureAngles | None = None,
         min_curvature_radius: Length | None = None,
-        linkage: Linkage | None = None,
+        linkage: LinkageTable | None = None,
         mechanism: MechanismArgument | None = None,
-        loads: Loads | None = None,
+        loads: LoadsTable | None = None,
         **keys: Any,
     ) -> None:
         self._outer_diameter, self._kind, self._groove_depth = outer_diameter, track, groove_depth
@@ -136,6 +139,7 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
         super().__init__(**keys)
 
     def _check_arguments(self, rules: Rules, top: Rules) -> None:
+        """Apply the rules for a barrel's follower, and for each kind of track."""
         follower = self._cam.follower
         self._cam.check_smooth_lift(rules, "on a barrel")
         if self._cam.follower_type == "knife":
@@ -162,7 +166,8 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
 
     # Size and shape.
 
-    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> Placing:
+    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> FollowerPlacing:
+        """Place the roller on the barrel, and find the diameter if that is "auto"."""
         follower = self._cam.follower
         diameter = 0.0 if isinstance(self._outer_diameter, str) else self._outer_diameter  # 0 until it is sized
         if isinstance(follower, PivotedRollerFollower):
@@ -181,13 +186,13 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
             spacing=self._roller_spacing or 0.0,
         )
         if diameter:
-            return Placing(mount)
+            return FollowerPlacing(mount)
         unsized = CamKinematics(lap, mount, sense_of(self._cam.rotation))
         size = size_for_key(unsized, limits, lambda _: [], self._room)
         least = (
             math.ceil(1000 * size.value) / 1000 if size.is_set_by_feature else rounded_size(unsized, limits, size.value)
         )
-        return Placing(mount.resized(least), size)
+        return FollowerPlacing(mount.resized(least), size)
 
     def _usual_start(self, cycle: Cycle) -> float:
         """Place a groove or a rib in the middle of the barrel, and a face just below its end."""
@@ -217,17 +222,17 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
             raise DesignError(f"the bore leaves no wall. Use an outer_diameter above {least}.")
         return diameter / 2 - bore.radius
 
-    def _room(self, sized: CamKinematics) -> Room:
+    def _room(self, sized: CamKinematics) -> FeatureWall:
         """Find the thinnest wall under the floor. A blind hole may end above a groove, and a boss stand over it."""
         mount, keys, is_groove = barrel_mount(sized), self._solid, self._kind == "groove"
-        rooms = [Room(math.inf, "")]
+        rooms = [FeatureWall(math.inf, "")]
         if self._bore:
-            rooms.append(Room(mount.floor - self._bore.max_radius, "bore"))
+            rooms.append(FeatureWall(mount.floor - self._bore.max_radius, "bore"))
         for hole in keys.patterns:
             radius = mount.diameter / 2 if hole.depth and is_groove else mount.floor
-            rooms.append(Room(radius - abs(hole.at) - hole.diameter / 2, "holes"))
+            rooms.append(FeatureWall(radius - abs(hole.at) - hole.diameter / 2, "holes"))
         top_radius = mount.diameter / 2 if is_groove else mount.floor
-        rooms += [Room(top_radius - step.diameter / 2, "boss") for step in keys.steps_above]
+        rooms += [FeatureWall(top_radius - step.diameter / 2, "boss") for step in keys.steps_above]
         return min(rooms)
 
     def _shape_of(self, placed: PlacedCam) -> tuple[Track, ...]:

@@ -24,6 +24,7 @@ class BarrelView(CamView):
 
 
 def _add_rollers(scene: Scene, kinematics: CamKinematics, fault: DesignError | None) -> None:
+    """Add the rollers to the unrolled track, and mark the fault of a refused cam."""
     mount = kinematics.mount
     assert isinstance(mount, BarrelMount)
     outer, positions = mount.diameter / 2, kinematics.cycle.sample(rate(0), scene.inputs)

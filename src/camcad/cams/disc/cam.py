@@ -29,8 +29,8 @@ from camcad.cams.followers import Follower, unsized
 from camcad.cams.judging import curvature_check, pivot_check, pressure_angle_checks
 from camcad.cams.keys.cam import Card, PressureAngles
 from camcad.cams.keys.follower import FollowerKey
-from camcad.cams.keys.linkage import Linkage
-from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.linkage import LinkageTable
+from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.keys.motion import MotionKey, Repeat, SplineConditions
 from camcad.cams.keys.parts import DiscKeys
 from camcad.cams.keys.table import LiftTable
@@ -130,9 +130,9 @@ class Cam(TurningCam[DiscResults, DiscShape]):
         outer_diameter: Length | None = None,
         conjugate: bool = False,
         conjugate_base_radius: Length | None = None,
-        linkage: Linkage | None = None,
+        linkage: LinkageTable | None = None,
         mechanism: MechanismArgument | None = None,
-        loads: Loads | None = None,
+        loads: LoadsTable | None = None,
         card: Card | None = None,
         **keys: Any,
     ) -> None:
@@ -192,6 +192,7 @@ class Cam(TurningCam[DiscResults, DiscShape]):
     # Arguments and motion.
 
     def _check_arguments(self, rules: Rules, top: Rules) -> None:
+        """Apply the rules for grooves, conjugates, cards, drops, probes and shaped splines."""
         super()._check_arguments(rules, top)
         cam = self._cam
         if self._groove_depth:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from camcad.cams.keys.cam import Card
-from camcad.cams.keys.linkage import Linkage
-from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.linkage import LinkageTable
+from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.motions.cycle import Cycle, rate
 from camcad.cams.results import CardResults
 from camcad.errors import DesignError
@@ -12,7 +12,7 @@ from camcad.geometry.search import roots
 from camcad.units import at_most
 
 
-def card_results(card: Card, tappet: Cycle, linkage: Linkage | None, loads: Loads | None) -> CardResults:
+def card_results(card: Card, tappet: Cycle, linkage: LinkageTable | None, loads: LoadsTable | None) -> CardResults:
     """Work out the card of the highest lobe in the tappet's motion."""
     ratio = card.rocker_ratio or (linkage and linkage.ratio) or 1.0
     lash = card.lash or 0.0

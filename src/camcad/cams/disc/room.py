@@ -7,7 +7,7 @@ from camcad.cams.contours import cam_contour, flank
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.positive import conjugate_contour
-from camcad.cams.sizing import HOLDING_WALL, Companions, Limits, Room
+from camcad.cams.sizing import HOLDING_WALL, Companions, FeatureWall, Limits
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Points
 from camcad.solids.keys import AxisKeys
@@ -17,7 +17,10 @@ _SAMPLING = 0.002  # mm, by which the chords between a feature's points may miss
 
 @dataclass(frozen=True, eq=False)
 class DiscRoom:
-    """`features` holds the name of each, and points of its wall in the follower's own frame."""
+    """Finds the thinnest wall round a disc cam's features, at any size.
+
+    `features` holds the name of each, and points of its wall in the follower's own frame.
+    """
 
     features: Sequence[tuple[str, Points]]
     cycle: Cycle
@@ -41,7 +44,7 @@ class DiscRoom:
         features = [(name, each.points(_SAMPLING) / turn) for name, contours in walls.items() for each in contours]
         return cls(features, cycle, limits, companions) if features else None
 
-    def __call__(self, sized: CamKinematics) -> Room:
+    def __call__(self, sized: CamKinematics) -> FeatureWall:
         kinematics, limits = replace(sized, cycle=self.cycle), self.limits
         quiet = replace(limits, size_key="")  # so that a refusal does not search for a size to advise
         first = flank(kinematics, limits.groove, quiet, "") if limits.groove else cam_contour(kinematics, limits=quiet)
@@ -50,11 +53,11 @@ class DiscRoom:
             rooms += [self._beside(second, name, points) for name, points in self.features if name != "boss"]
         return min(rooms)
 
-    def _beside(self, inner_flank: Contour, name: str, points: Points) -> Room:
+    def _beside(self, inner_flank: Contour, name: str, points: Points) -> FeatureWall:
         distances = inner_flank.distance(points)
         wall = -float(distances.max())
         if name == "holes" and self.limits.groove:  # a hole may lie on either side of a groove
             wall = max(wall, float(distances.min()) - 2 * self.limits.groove)
         if name == "boss" and wall >= 0:  # a boss may reach right to the flank, and needs no wall
             wall += HOLDING_WALL
-        return Room(wall, name)
+        return FeatureWall(wall, name)

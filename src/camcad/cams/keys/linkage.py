@@ -6,7 +6,7 @@ from camcad.keys.fields import XY, Angle, Choice, Length, NumberField
 from camcad.keys.table import Rules, Table, key
 
 
-class Linkage(Table):
+class LinkageTable(Table):
     """Between the follower and the tool, whose motion [cam] then states. Give a ratio, a lever, or an output."""
 
     ratio: Annotated[float, NumberField(low=0.01, high=100)] | None = key("The tool's travel over the follower's.")

@@ -29,7 +29,7 @@ class ProcessForceKeys(Table):
     end_force: Effort | None = key("If it changes evenly on the way.")
 
     def length(self, lap: float) -> float:
-        """In a motion that repeats after this angle."""
+        """Return the angle for which the force acts, in a motion that repeats after `lap` degrees."""
         return round(self.to - self.start, 9) % round(lap, 9) or lap
 
     def check(self, rules: Rules) -> None:
@@ -37,7 +37,7 @@ class ProcessForceKeys(Table):
             rules.fail("starts and ends at one angle. For the whole turn, use from = 0 and to = 360.")
 
 
-class Loads(Table):
+class LoadsTable(Table):
     """The cam at `cam.rpm`. With a linkage, the keys refer to the tool. Units in brackets hold in inch jobs."""
 
     mass: Mass | None = key("Moving mass of a sliding follower: kg (lb).")

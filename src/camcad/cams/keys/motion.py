@@ -6,7 +6,7 @@ from pydantic import Field
 
 from camcad.cams.motions.laws import END_CONDITIONS, PARAMETERS, RESHAPING
 from camcad.cams.motions.motion import Motion, motion_from
-from camcad.cams.motions.program import MAX_MOVES, Move
+from camcad.cams.motions.program import MAX_MOVES, StatedMove
 from camcad.figures import DEGREES, LENGTH, SECONDS
 from camcad.keys.fields import (
     LARGEST,
@@ -86,9 +86,11 @@ class Segment(Table):
                 rules.fail(f"has a span that is out of range. Use at least {least}.", key="span")
 
     @property
-    def move(self) -> Move:
+    def move(self) -> StatedMove:
         parameters = self.given("a", "b", *RESHAPING, *END_CONDITIONS)
-        return Move(law=self.law, to=self.to, span=self.span, time=self.time, mirror=self.mirror, parameters=parameters)
+        return StatedMove(
+            law=self.law, to=self.to, span=self.span, time=self.time, mirror=self.mirror, parameters=parameters
+        )
 
 
 def _motion(segments: list[Segment]) -> Motion:

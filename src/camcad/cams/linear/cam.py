@@ -20,10 +20,10 @@ from camcad.cams.keys.motion import MotionKey, Repeat, SplineConditions
 from camcad.cams.keys.parts import BarKeys
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.linear.geometry import LinearMount, open_outline, slot_of, trimmed_places
-from camcad.cams.motions.axis import Stroke
+from camcad.cams.motions.axis import LengthAxis
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.output import OutputMember
-from camcad.cams.placed import CamColumns, PlacedCam, Placing
+from camcad.cams.placed import CamColumns, FollowerPlacing, PlacedCam
 from camcad.cams.results import CamResults, UndercutResults
 from camcad.cams.sizing import Limits
 from camcad.cams.sources import StatedMotion
@@ -115,7 +115,7 @@ class LinearCam(CamDesign[BarResults, BarShape]):
         outer_height: Length | None = None,
         **keys: Any,
     ) -> None:
-        self._axis = Stroke(length)
+        self._axis = LengthAxis(length)
         self._length, self._height, self._trim = length, height, trim
         self._groove_depth, self._outer_height = groove_depth, outer_height
         self._play = groove_clearance if groove_depth else None
@@ -133,8 +133,8 @@ class LinearCam(CamDesign[BarResults, BarShape]):
         elif self._trim or self._cam.follower_type == "knife":
             rules.fail("can have a groove only for a roller, and without trim.", key="groove_depth")
 
-    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> Placing:
-        return Placing(LinearMount(self._length, self._height, self._cam.roller_radius))
+    def _placing(self, stated: StatedMotion, output: OutputMember, lap: Cycle, limits: Limits) -> FollowerPlacing:
+        return FollowerPlacing(LinearMount(self._length, self._height, self._cam.roller_radius))
 
     def _shape_of(self, placed: PlacedCam) -> BarShape:
         _require_land(placed.kinematics, (self._play or 0.0) / 2)

@@ -36,7 +36,7 @@ class LinearMount(FollowerGeometry):
         return self.height + position
 
     def contact(self, position: Jet, sense: float) -> FollowerContact:
-        """As if at x = 0."""
+        """Return the contact as if the follower stood at x = 0."""
         normal = 1j * np.exp(1j * np.arctan(position[1] * math.tau / self.length))
         centre = 1j * (self.height + self.radius + position[0])
         return FollowerContact(centre - self.radius * normal, normal, np.full(normal.shape, 1j))
@@ -143,7 +143,7 @@ def _parallel(kinematics: CamKinematics, depth: float, *, half: float = 0.0, tri
 
 
 def _within(kinematics: CamKinematics, flank: Sequence[Curve]) -> tuple[Curve, ...]:
-    """What lies between the ends of the plate."""
+    """Return the part of a flank that lies between the ends of the plate."""
     mount = kinematics.mount
     assert isinstance(mount, LinearMount)
     kept = (

@@ -33,7 +33,7 @@ _MOST_SMOOTHING = 0.008  # of the stroke, in advice
 
 
 class Keys(NamedTuple):
-    """Those of [cam.table] that advice may change."""
+    """The keys of [cam.table] that advice may change."""
 
     remove: tuple[str, ...]
     smoothing: float | None
@@ -129,6 +129,7 @@ class Copy(MotionSource):
         return readings, measured(readings, defects, keys.smoothing, self._tracer, is_true=is_true)
 
     def _made(self, keys: Keys) -> Copied:
+        """Fit the readings with these keys. Readings of a contour, or by a probe, become the follower's motion."""
         readings, fit = self._fitted(keys)
         if not (self._is_contour or self._table.probe):  # the follower itself was the gauge
             return Copied(StatedMotion(cycle_of(fit.motion)), readings, fit)
@@ -204,10 +205,11 @@ class Copy(MotionSource):
             off, way = length_text(abs(runout), digits=2), direction_text(runout)
             return f"runout of the base circle, which stood {off} off the axis towards {way}"
         listed = [f"{self._readings.name(at)} by {self._text(height)}" for at, height in defects.spikes.items()]
-        more = f" and {len(listed) - 8} more" * (len(listed) > 8)
+        more = f" and {len(listed) - 8} more" if len(listed) > 8 else ""
         return f"spikes, such as dust leaves, at {', '.join(listed[:8])}{more}"
 
     def _fit_warnings(self, keys: Keys, readings: Readings, found: Measured) -> Iterator[str]:
+        """Say what the fit removed, filled in or could not meet."""
         if removed := [self._described(kind) for kind in self._defects.kinds if kind in keys.remove]:
             yield f"Removed from the table: {'; '.join(removed)}."
         if found.filled:
@@ -252,7 +254,7 @@ class Copy(MotionSource):
         return [kind for kind in self._defects.kinds if kind not in keys.remove]
 
     def _unsettled(self) -> list[str]:
-        """What the job's own keys leave unsettled."""
+        """Word the defects and the scatter that the job's own keys leave in the readings."""
         defects, smoothing, found = self._defects, self._keys.smoothing, []
         if left := self._left(self._keys):
             found.append(f"The table has {'; and '.join(map(self._described, left))}.")
@@ -293,11 +295,11 @@ class Copy(MotionSource):
             error.args = (f"{' '.join(doubts)} Taking that out is not enough: {error}",)
 
     def _typed(self, smoothing: float) -> float:
-        """As it will be printed, and so read."""
+        """Round a smoothing as advice will print it, so that what is tried is what will be read."""
         return float(f"{1.02 * self._as_typed(smoothing):.2g}") / self._as_typed(1.0)
 
     def _lines(self, keys: Keys) -> str:
-        lines = [f"remove = {json.dumps(keys.remove)}"] * (keys.remove != self._keys.remove)
+        lines = [f"remove = {json.dumps(keys.remove)}"] if keys.remove != self._keys.remove else []
         if keys.smoothing != self._keys.smoothing:
             typed = self._as_typed(keys.smoothing or 0)
             lines.append(f"smoothing = {np.format_float_positional(typed, 9, trim='0')}")

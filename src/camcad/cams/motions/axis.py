@@ -14,6 +14,8 @@ from camcad.units import Units, angle_text, length_text
 
 
 class CamAxis(ABC):
+    """What a motion runs along. It converts between places as users state them, and the phase of the cycle."""
+
     name: ClassVar[str]  # of a place, as a column's title
     dimension: ClassVar[Dimension]  # of a place
     rate_dimension: ClassVar[Dimension]  # that derivatives are per
@@ -54,7 +56,7 @@ class CamAxis(ABC):
 
 
 @dataclass(frozen=True)
-class Turn(CamAxis):
+class TurnAxis(CamAxis):
     """One turn of a rotary cam. The phase is the cam angle."""
 
     name = "cam angle"
@@ -83,7 +85,7 @@ class Turn(CamAxis):
 
 
 @dataclass(frozen=True)
-class Stroke(CamAxis):
+class LengthAxis(CamAxis):
     """The `length` of a linear cam, from x = 0."""
 
     length: float
@@ -112,7 +114,7 @@ class Stroke(CamAxis):
         return max(round(self.length / (1 if units == "mm" else 1.27)), 4)
 
 
-TURN = Turn()
+TURN = TurnAxis()
 
 
 @dataclass(frozen=True)

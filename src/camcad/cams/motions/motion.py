@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from camcad.arguments import require_positive, require_real, require_type, typed
-from camcad.cams.motions.axis import Stroke
+from camcad.cams.motions.axis import LengthAxis
 from camcad.cams.motions.cycle import Cycle, SmoothSegment, rate
-from camcad.cams.motions.program import Move, Program, check_law, law_shape
+from camcad.cams.motions.program import MotionProgram, StatedMove, check_law, law_shape
 from camcad.errors import JobError, error_context
 from camcad.geometry.jet import Reals
 
@@ -40,7 +40,7 @@ class Motion:
     _stretches: tuple[SmoothSegment, ...] = ()  # of a motion that was fitted or optimised, in place of moves
     _position: float = 0.0  # after its last move
     _segments: int = 0  # how many moves it has
-    _moves: tuple[Move, ...] = ()
+    _moves: tuple[StatedMove, ...] = ()
 
     def move(
         self,
@@ -69,7 +69,7 @@ class Motion:
             check_law(law, parameters, to - self._position, mirror)
             if law not in ("drop", "blend"):
                 law_shape(law, parameters, to - self._position, 1.0, mirror)  # which refuses unsuitable parameters
-        move = Move(law=law, to=float(to), span=span, time=time, mirror=mirror, parameters=parameters)
+        move = StatedMove(law=law, to=float(to), span=span, time=time, mirror=mirror, parameters=parameters)
         return motion_from((*self._moves, move))
 
     @typed
@@ -88,7 +88,7 @@ class Motion:
 
     @cached_property
     def _cycle(self) -> Cycle:
-        return Cycle(self._stretches) if self._stretches else Program(moves=self._moves).cycle
+        return Cycle(self._stretches) if self._stretches else MotionProgram(moves=self._moves).cycle
 
     def __repr__(self) -> str:
         if self._stretches:
@@ -116,18 +116,22 @@ class Motion:
         return plots_picture(plots, ("0", end))
 
 
-def _laid_out(moves: tuple[Move, ...]) -> tuple[Cycle, str]:
+def _laid_out(moves: tuple[StatedMove, ...]) -> tuple[Cycle, str]:
     """Lay moves out for a picture, with no cam to say how long the cycle is. Return the label of its end too."""
     spans = [move.span for move in moves if move.span and not isinstance(move.span, str)]
     total, seconds = sum(spans), sum(move.time or 0 for move in moves)
     has_rest = any(move.span == "rest" for move in moves)
     if seconds and not spans:
         period = 1.1 * seconds if has_rest else seconds
-        return Program(moves=moves, rpm=60 / period, must_close=False).cycle, "…" if has_rest else f"{seconds:g} s"
+        return MotionProgram(
+            moves=moves, rpm=60 / period, must_close=False
+        ).cycle, "…" if has_rest else f"{seconds:g} s"
     if math.isclose(total, 360) or not total or (has_rest and total < 360):
-        return Program(moves=moves, must_close=False).cycle, "360°"
+        return MotionProgram(moves=moves, must_close=False).cycle, "360°"
     length = 1.1 * total if has_rest else total
-    return Program(moves=moves, axis=Stroke(length), must_close=False).cycle, "…" if has_rest else f"{total:g}"
+    return MotionProgram(
+        moves=moves, axis=LengthAxis(length), must_close=False
+    ).cycle, "…" if has_rest else f"{total:g}"
 
 
 def _require_span(span: Span | None, time: float | None, law: str) -> None:
@@ -143,7 +147,7 @@ def _require_span(span: Span | None, time: float | None, law: str) -> None:
         require_positive(span=span, time=time)
 
 
-def _move_text(move: Move) -> str:
+def _move_text(move: StatedMove) -> str:
     length = "the rest" if move.span == "rest" else f"{move.time:g} s" if move.time else f"{move.span or 0:g}"
     return f"dwell for {length}" if move.law == "dwell" else f"{move.law} to {move.to:g} in {length}"
 
@@ -166,13 +170,13 @@ def derivative_order(derivative: int) -> int:
     return int(derivative)
 
 
-def motion_from(moves: Iterable[Move]) -> Motion:
+def motion_from(moves: Iterable[StatedMove]) -> Motion:
     moves = tuple(moves)
     position = next((move.to for move in reversed(moves) if move.to is not None), 0.0)
     return Motion((), position, len(moves), moves)
 
 
-def moves_of(motion: Motion | None) -> tuple[Move, ...]:
+def moves_of(motion: Motion | None) -> tuple[StatedMove, ...]:
     """Return the moves of a motion. One that was fitted or optimised has none."""
     return motion._moves if motion else ()
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle, SmoothSegment, rate
-from camcad.cams.motions.program import Program
+from camcad.cams.motions.program import MotionProgram
 from camcad.units import units_of_messages
 
 _FREE_LAWS = ("polynomial", "blend")
 _SLACK = 1e-4  # of the stroke
 
 
-def program_overshoots(program: Program, scale: MotionScale) -> Iterator[str]:
+def program_overshoots(program: MotionProgram, scale: MotionScale) -> Iterator[str]:
     """Warn of each polynomial or blend that passes one of its own ends."""
     cycle = program.cycle
     laps = list(zip(program.moves, program.first_lap(cycle), strict=True))

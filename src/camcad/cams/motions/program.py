@@ -17,7 +17,7 @@ _ORDERS = dict(zip(laws.END_CONDITIONS, (1, 2, 3) * 2, strict=True))  # of the d
 
 
 @dataclass(frozen=True, kw_only=True)
-class Move:
+class StatedMove:
     """One step of a program, as it is stated. Its span and its rates are along the cam's axis."""
 
     law: str
@@ -29,10 +29,10 @@ class Move:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Program:
+class MotionProgram:
     """Moves that run `repeat` times in one cycle. `key` names them in messages."""
 
-    moves: Sequence[Move]
+    moves: Sequence[StatedMove]
     axis: CamAxis = TURN
     repeat: int = 1
     rpm: float | None = None
@@ -79,7 +79,7 @@ class Program:
         return pieces
 
     def _move_pieces(
-        self, move: Move, level: float, rise: float, start: float, width: float, place: str
+        self, move: StatedMove, level: float, rise: float, start: float, width: float, place: str
     ) -> Sequence[Piece]:
         parameters = {name: self.axis.per_phase(value, _ORDERS.get(name, 0)) for name, value in move.parameters.items()}
         check_law(move.law, parameters, rise, move.mirror)
@@ -104,7 +104,7 @@ class Program:
             raise key_error(self.key, f"the spans add up to {span_text(total)}, not {span_text(lap)}. {remedy}.")
         return [lap - total if span is None else span for span in spans]
 
-    def _span(self, move: Move) -> float | None:
+    def _span(self, move: StatedMove) -> float | None:
         if move.time is None:
             return None if isinstance(move.span, str) else self.axis.phase(move.span or 0.0)
         if self.rpm:
@@ -137,6 +137,8 @@ def _solved(pieces: Sequence[Piece], axis: CamAxis) -> tuple[SmoothSegment, ...]
 def _segments_of(
     shape: laws.Law, scale: float, level: float, start: float, width: float, place: str
 ) -> list[SmoothSegment]:
+    """Stretch a law over its move, as one smooth segment for each of its phases."""
+
     def segment(phase: laws.Phase) -> SmoothSegment:
         return SmoothSegment(
             lambda angle, order: phase.function((angle - start) / width, order).chained(1 / width) * scale,

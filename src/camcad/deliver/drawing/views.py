@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.bodies.section import SectionLine, Size
+from camcad.bodies.section import SectionLine, ViewSize
 from camcad.bodies.views import Unrolled, Views
 from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.drawing.marks import add_marks
@@ -79,7 +79,7 @@ def lay_out(
 
 
 def _dimension(
-    sheet: Sheet, sizes: Sequence[Size], datasheet: Datasheet, origin: complex, base: complex, up: int
+    sheet: Sheet, sizes: Sequence[ViewSize], datasheet: Datasheet, origin: complex, base: complex, up: int
 ) -> None:
     """The shortest nearest. Level ones are stacked `up` or down from the `base`, and upright ones to its right."""
     for way, outwards in ((1, 1j * up), (1j, 1)):
@@ -90,7 +90,7 @@ def _dimension(
             sheet.dimensions.append(Dimension(first, last, way, complex(base) + outwards * _STEP * at, number, text))
 
 
-def _fit_name(size: Size, datasheet: Datasheet) -> str:
+def _fit_name(size: ViewSize, datasheet: Datasheet) -> str:
     """Return the name of the fit that a size lies within, such as "20 H7", or else nothing."""
     fits = (fit for fit in datasheet.fits if fit.layer == size.layer)
     return next((fit.name for fit in fits if fit.lower - 1e-7 <= size.value <= fit.upper + 1e-7), "")

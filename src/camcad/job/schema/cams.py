@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from camcad.cams.keys.cam import BarrelDiameter, BaseRadius, Card, PressureAngles, TrackName
 from camcad.cams.keys.follower import FollowerKey
-from camcad.cams.keys.linkage import Linkage
-from camcad.cams.keys.loads import Loads
+from camcad.cams.keys.linkage import LinkageTable
+from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.keys.motion import MotionKey, Repeat, SplineConditions
 from camcad.cams.keys.parts import BarKeys, BarrelKeys, DiscKeys, RingKeys
 from camcad.cams.keys.table import LiftTable
@@ -43,8 +43,8 @@ class RotaryKeys(CamKeys):
     table: LiftTable | None = key("A measured motion.")
     rotation: Sense = key("The way that the cam turns, seen from +Z.", "ccw")
     rpm: Speed | None = key("The cam's speed. It adds time derivatives.")
-    linkage: Linkage | None = key("What lies between the follower and the tool.")
-    loads: Loads | None = key("Masses, spring and materials.")
+    linkage: LinkageTable | None = key("What lies between the follower and the tool.")
+    loads: LoadsTable | None = key("Masses, spring and materials.")
 
 
 class BaseRadiusKeys(Table):
@@ -104,6 +104,8 @@ class BarrelCamTable(GrooveKeys, RotaryKeys):
 
 
 class RotaryCamJob(PartJob):
+    """What the jobs of disc, internal and barrel cams share."""
+
     table = "cam"
     mechanism: MechanismTable | None = key("Mechanism: links and joints. Beside [cam], its linkage.")
 

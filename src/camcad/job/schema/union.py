@@ -16,6 +16,7 @@ _DEFINITIONS = "#/$defs/"
 
 
 def union_schema(kinds: Sequence[type[Job]]) -> dict[str, Any]:
+    """Build the JSON Schema that takes a job of any of these kinds."""
     tables = {table.__name__: table for table in _subclasses(Table)}
     _, generated = models_json_schema([(kind, "validation") for kind in kinds])
     definitions = {name: _tidied(each, tables) for name, each in generated["$defs"].items()}

@@ -61,7 +61,9 @@ class Trend(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LinkageView(MovingView):
-    """`inputs` holds the input angle of each frame in degrees. It goes back and forth where the input only rocks.
+    """The moving view of a mechanism.
+
+    `inputs` holds the input angle of each frame in degrees. It goes back and forth where the input only rocks.
 
     Each of `bars` is a polyline, with one row for each frame.
     """

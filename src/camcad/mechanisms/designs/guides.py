@@ -71,7 +71,7 @@ class DoubleFlatResults(Result):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _GuideView(LinkageView):
-    """`marks` are the solutions' places in the design charts."""
+    """The moving view of a guide, with its design charts. `marks` are the solutions' places in the design charts."""
 
     marks: list[complex]
 

@@ -221,6 +221,7 @@ def linkage_view(linkage: Linkage, pivots: tuple[complex, complex], point: compl
 
 
 def _study(linkage: Linkage, pivots: tuple[complex, complex], point: complex | None) -> Study[LinkageResults]:
+    """Trace a linkage's coupler `point`, and gather its results, its view and its checks."""
     point = linkage.coupler / 2 if point is None else point
     curve, warnings, checks = one_lap(linkage.coupler_curve(point)), [], []
     if limits := linkage.circuit.limits:
