@@ -38,7 +38,7 @@ def outcomes(
 
 
 def _called(jobs: Sequence[JobLike], index: int) -> str:
-    return f"job {index + 1}" if not isinstance(jobs[index], str | PathLike) else str(jobs[index])
+    return str(jobs[index]) if isinstance(jobs[index], str | PathLike) else f"job {index + 1}"
 
 
 def _outcome(job: JobLike, result: Callable[[], Summary]) -> Outcome:
