@@ -45,7 +45,7 @@ def build_many(
     executor: Executor | None = None,
     strict: bool = False,
 ) -> list[dict[str, Any] | CamcadError]:
-    """`build` each of the `jobs` with the same `out`, `formats` and `strict`, in turn or on an `executor`.
+    """Build each of the `jobs` with the same `out`, `formats` and `strict`, in turn or on an `executor`.
 
     Returns, in the jobs' order, each one's summary or its error. Two jobs with one name raise a JobError before
     anything is built.

@@ -113,3 +113,10 @@ def require_type(kind: type, remedy: str, **values: object) -> None:
     for name, value in values.items():
         if not isinstance(value, kind):
             raise JobError(f"{name} must be a {kind.__name__}, not a {type(value).__name__}. {remedy}")
+
+
+def derivative_order(derivative: int) -> int:
+    """Read the argument `derivative`."""
+    if not isinstance(derivative, int | np.integer) or derivative < 0:
+        raise JobError(f"derivative must be a whole number from 0, not {derivative!r}.")
+    return int(derivative)

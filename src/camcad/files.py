@@ -4,7 +4,7 @@ import codecs
 from os import PathLike
 from pathlib import Path
 
-from camcad.errors import JobError
+from camcad.errors import JobError, nearest_hint
 
 PathName = str | PathLike[str]
 MEGABYTE = 1_000_000
@@ -74,3 +74,13 @@ def read_text(path: Path, limit: int) -> str:
 
 def built_in_posts() -> list[str]:
     return sorted(path.stem for path in templates("posts").glob("[!_]*.toml"))
+
+
+def post_path(name: str, folder: Path = Path()) -> Path:
+    """Find a built-in post by its name, or the user's own by its path from `folder`."""
+    known, posts = name.strip().lower(), built_in_posts()
+    path = templates("posts") / f"{known}.toml" if known in posts else folder / name
+    if path.suffix.lower() != ".toml":
+        hint = nearest_hint(known, posts)
+        raise JobError(f"there is no post {name[:60]!r}.{hint} Or give the path of your own .toml post.")
+    return path

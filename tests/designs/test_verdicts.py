@@ -277,3 +277,9 @@ def test_a_crowded_sheet_still_names_every_check(tmp_path):
     words = " ".join(extract_text(tmp_path / "part.drawing.pdf").split())
     assert "Cam2: Pressure angle" in words
     assert words.count("Pressure angle") == 4
+
+
+def test_a_length_that_no_part_has_is_not_said_to_pass():
+    shaft = camcad.PolygonJoint("P3G", size=32, strength={"torque": 100, "allowable_stress": 200, "length": 40})
+    assert shaft.verdict.endswith("Not judged: Length of the connection.")
+    assert shaft.replace(thickness=40).verdict == "The design passes its checks."

@@ -26,7 +26,7 @@ from camcad.cams.motions.motion import has_moves, moves_of
 from camcad.cams.motions.program import MotionProgram
 from camcad.cams.output import OutputMember, oscillator_of, output_is_angular, output_member, speed_band
 from camcad.cams.peaks import max_pressure_angle, motion_results, segment_results, with_cam_figures
-from camcad.cams.placed import CamColumns, FollowerPlacing, PlacedCam
+from camcad.cams.placed import CamColumns, FollowerPlacing, FollowerTrack, PlacedCam
 from camcad.cams.results import CamResults
 from camcad.cams.sizing import HOLDING_WALL, Limits
 from camcad.cams.sources import MotionSource, Optimised, Programmed, ReadyCurve, StatedMotion, VibrationBound
@@ -116,6 +116,14 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
         placed = self._placed
         yield from pressure_angle_checks(placed.kinematics, placed.limits, placed.rpm)
         yield curvature_check(placed.min_convex_radius, placed.limits, self._closed_flank if is_made else None)
+
+    def _track(self, role: str) -> FollowerTrack | None:
+        """Return the follower of the part with this role, if one can be run on that part's contour."""
+        return None
+
+    def _without_track(self, role: str) -> str:
+        """Say why the part with this role has no such follower, and what to do."""
+        return f"the follower cannot be run on a {self._title.lower()}. Use `camcad verify` on its files."
 
     def _optimised(self, usual: Optimised) -> Optimised:
         return usual

@@ -96,9 +96,7 @@ def sharp_jumps(kinematics: CamKinematics, depth: float) -> list[Jump]:
     def untraceable(jump: Jump) -> bool:
         position = jump.segment.jet(np.full(2, jump.segment.start), 0)[0]
         contact = kinematics.mount.contact(Jet.of([position, np.array([jump.before, jump.after])]), kinematics.sense)
-        if isinstance(kinematics.mount, FaceMount):  # the contact has to leap backwards
-            return bool(-kinematics.sense * (np.diff(contact.point)[0] / contact.normal[0]).imag < 0)
-        return bool(-kinematics.sense * depth * np.angle(contact.normal[1] / contact.normal[0]) > 0)
+        return kinematics.mount.misses_jump(contact, kinematics.sense, depth)
 
     return [jump for jump in kinematics.cycle.jumps if jump.order == 1 and untraceable(jump)]
 

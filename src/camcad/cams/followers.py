@@ -136,6 +136,11 @@ def offset_of(follower: Follower) -> float | Literal["auto"]:
     return 0.0 if isinstance(follower, Pivoted) else follower.offset
 
 
+def has_arm_angle(follower: Follower) -> bool:
+    """Tell whether the follower's own arm angle places it, so that the cam takes no base radius."""
+    return isinstance(follower, Pivoted) and follower.arm_angle is not None
+
+
 def heading_of(follower: Follower) -> complex:
     """Return the turn from the follower's own frame, in which it slides on +x, to the drawing."""
     return cmath.rect(1, math.radians(follower.angle % 360))
@@ -184,7 +189,7 @@ def unsized(follower: Follower, outward: float = 1.0, side: float = 1.0) -> Foll
 
 def mounted(follower: Follower, base_radius: float | None, outward: float = 1.0, side: float = 1.0) -> FollowerGeometry:
     mount = unsized(follower, outward, side)
-    if getattr(follower, "arm_angle", None) is None:
+    if not has_arm_angle(follower):
         if base_radius is None:
             raise JobError("the cam needs a base_radius, or a pivoted follower with an arm_angle.")
         return mount.on(base_radius)

@@ -15,8 +15,8 @@ from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.keys.motion import MotionKey, Repeat, SplineConditions
 from camcad.cams.keys.parts import RingKeys
 from camcad.cams.keys.table import LiftTable
-from camcad.cams.placed import PlacedCam
-from camcad.cams.turning import FollowerTrack, TurningCam, TurningCamResults, rim_round
+from camcad.cams.placed import FollowerTrack, PlacedCam
+from camcad.cams.turning import TurningCam, TurningCamResults, rim_round
 from camcad.designs.arguments import checked
 from camcad.geometry.contour import Contour
 from camcad.keys.fields import Length, Sense, Speed

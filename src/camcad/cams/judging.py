@@ -5,22 +5,13 @@ from collections.abc import Iterator
 
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
-from camcad.cams.mounts import FaceMount
 from camcad.cams.sizing import Limits
 from camcad.checks import Check, lower_check, upper_check
 from camcad.figures import DEGREES, LENGTH
 from camcad.geometry.contour import Contour
 from camcad.units import length_text
 
-_SLOW = 30.0  # rpm, up to which a pivoted roller may have a steeper pressure angle
 _SHARP = 200  # a contour's largest radius over the least radius of curvature that does not count as a point
-
-
-def customary_pressure_angle(kinematics: CamKinematics, rpm: float | None) -> float | None:
-    """Return the usual limit in degrees; a flat face has none. Bäsel, section 3.6.5, gives it for pivoted rollers."""
-    if isinstance(kinematics.mount, FaceMount):
-        return None
-    return 45.0 if kinematics.mount.is_angular and (rpm or 0) <= _SLOW else 30.0
 
 
 def pressure_angle_checks(
@@ -32,7 +23,7 @@ def pressure_angle_checks(
     if rise != back:
         outward, moving = kinematics.mount.outward, kinematics.cycle.strokes
         strokes = [("Pressure angle, rise", moving[outward], rise), ("Pressure angle, return", moving[-outward], back)]
-    customary = customary_pressure_angle(kinematics, rpm)
+    customary = kinematics.mount.customary_pressure_angle(rpm)
     for name, stroke, limit in strokes:
         if stroke.segments and limit:
             angle = math.degrees(stroke.greatest(kinematics.abs_pressure_angle, rounds=3).value)

@@ -10,7 +10,7 @@ import numpy as np
 
 from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle, SmoothSegment
-from camcad.cams.mounts import DEGREE, FaceMount, FollowerContact, FollowerGeometry, SwingingFace, SwingingPoint
+from camcad.cams.mounts import DEGREE, FaceMount, FollowerContact, FollowerGeometry, SwingingPoint
 from camcad.geometry.contour import GAP
 from camcad.geometry.curve import Curve, Frame
 from camcad.geometry.jet import Reals
@@ -65,7 +65,7 @@ class CamKinematics:
 
     def face_speed_ratio(self, segment: SmoothSegment, angle: Reals) -> Reals:
         """A swinging face's speed as a share of the cam's. At 1 it has no envelope."""
-        share: Reals = segment.jet(angle, 1)[1] * (self.sense * DEGREE if isinstance(self.mount, SwingingFace) else 0.0)
+        share: Reals = segment.jet(angle, 1)[1] * (self.sense * self.mount.face_swing)
         return share
 
     @cached_property

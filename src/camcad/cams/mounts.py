@@ -23,6 +23,7 @@ from camcad.geometry.support import Envelope, SupportCurve
 from camcad.units import at_least, at_most, length_text
 
 DEGREE = math.pi / 180
+_SLOW = 30.0  # rpm, up to which a pivoted roller may have a steeper pressure angle
 FLAT = 1e9  # mm: stands for the radius of curvature where there is no convex one
 
 
@@ -44,11 +45,29 @@ class FollowerGeometry(ABC):
     side = 1.0  # −1 if it runs inside a ring
     is_angular = False  # its positions are degrees
     spin = 1.0  # of the cam about the roller's axis, for each turn
+    face_swing = 0.0  # radians by which a flat face turns, for each unit of position
 
     @property
     def depth(self) -> float:
         """Of the flank that pushes it."""
         return self.side * self.radius
+
+    @property
+    def has_line_contact(self) -> bool:
+        """Whether its Hertz stress has a bound, as a knife edge's has not."""
+        return self.radius > 0
+
+    def customary_pressure_angle(self, rpm: float | None) -> float | None:
+        """Return the usual limit in degrees, if it has one. Bäsel, section 3.6.5, gives it for pivoted rollers."""
+        return 45.0 if self.is_angular and (rpm or 0) <= _SLOW else 30.0
+
+    def misses_jump(self, contact: FollowerContact, sense: float, depth: float) -> bool:
+        """Tell from the `contact` before and after a jump in velocity whether no flank can make that jump."""
+        return bool(-sense * depth * np.angle(contact.normal[1] / contact.normal[0]) > 0)
+
+    def mirrored(self) -> FollowerGeometry:
+        """Return its image in the line from the axis to its pivot, or in the x axis if it slides."""
+        return self
 
     @abstractmethod
     def dwell_radius(self, position: Reals) -> Reals:
@@ -141,6 +160,10 @@ def breaks(segment: SmoothSegment, sense: float) -> tuple[float, ...]:
     return tuple(sorted(-sense * knot for knot in segment.knots))
 
 
+def _mirrored(vector: complex, line: complex) -> complex:
+    return line / line.conjugate() * vector.conjugate()
+
+
 def _unit(cosine: Jet, side: float) -> Jet:
     return cosine + 1j * side * (1 - cosine * cosine) ** 0.5
 
@@ -183,6 +206,9 @@ class SlidingPoint(PointMount):
     def centre(self, position: Jet) -> Jet:
         return position * self.side + self.rest
 
+    def mirrored(self) -> FollowerGeometry:
+        return replace(self, rest=self.rest.conjugate())
+
     def _waves(self, segment: SmoothSegment) -> tuple[float, ...] | None:
         return segment.waves and tuple(sorted({1 + sign * wave for wave in (0, *segment.waves) for sign in (1, -1)}))
 
@@ -210,6 +236,9 @@ class SwingingPoint(PointMount):
 
     def centre(self, position: Jet) -> Jet:
         return (position * DEGREE).cis() * self.arm + self.pivot
+
+    def mirrored(self) -> FollowerGeometry:
+        return replace(self, arm=_mirrored(self.arm, self.pivot))
 
     @property
     def outward(self) -> float:
@@ -243,6 +272,17 @@ class FaceMount(FollowerGeometry):
     """A flat face."""
 
     radius = 0.0
+
+    @property
+    def has_line_contact(self) -> bool:
+        return True
+
+    def customary_pressure_angle(self, rpm: float | None) -> float | None:
+        return None
+
+    def misses_jump(self, contact: FollowerContact, sense: float, depth: float) -> bool:
+        """A face misses it if the contact would have to leap backwards."""
+        return bool(-sense * (np.diff(contact.point)[0] / contact.normal[0]).imag < 0)
 
     @abstractmethod
     def along(self, contact: FollowerContact) -> Reals:
@@ -284,6 +324,10 @@ class SwingingFace(FaceMount):
     normal: complex  # of the face at position 0, away from the axis
     face_offset: float
     is_angular = True
+    face_swing = DEGREE
+
+    def mirrored(self) -> FollowerGeometry:
+        return replace(self, normal=_mirrored(self.normal, self.pivot))
 
     def _direction(self, position: Jet) -> Jet:
         return position * DEGREE + cmath.phase(self.normal)

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from camcad.bodies.feature import Layer
+from camcad.bodies.plate import Plate
 from camcad.cams.columns import Column, rate_columns
-from camcad.cams.judging import customary_pressure_angle
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.mounts import FollowerGeometry
 from camcad.cams.output import OutputMember
@@ -19,6 +20,7 @@ from camcad.cams.peaks import convex_or_none
 from camcad.cams.sizing import Limits, Size
 from camcad.cams.sources import StatedMotion
 from camcad.figures import LENGTH, Quantity
+from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Reals
 from camcad.units import Units
 
@@ -85,7 +87,7 @@ class CamColumns:
         yield from rate_columns(kinematics.cycle, kinematics.scale, angles, units)
         given = [round(math.degrees(limit), 9) for limit in self.placed.limits.pressure_angles if limit]
         if not all(self.placed.limits.pressure_angles):
-            given += filter(None, [customary_pressure_angle(kinematics, self.placed.rpm)])
+            given += filter(None, [kinematics.mount.customary_pressure_angle(self.placed.rpm)])
         limits = tuple(side * limit for limit in sorted(set(given)) for side in (1, -1))
         pressure_angles = np.degrees(kinematics.cycle.sample(kinematics.pressure_angle, angles))
         yield Column("pressure angle", Quantity(pressure_angles, "°"), limits)
@@ -97,3 +99,13 @@ class CamColumns:
         for loads in (self.rigid, self.elastic):
             if loads:
                 yield from loads.columns(angles, units)
+
+
+class FollowerTrack(NamedTuple):
+    """A follower and the wall that it runs on. `facing` turns the follower's own frame into the drawing."""
+
+    kinematics: CamKinematics
+    facing: complex
+    plate: Plate
+    layer: Layer
+    flank: Contour  # the one that pushes the follower, as drawn

@@ -1,14 +1,11 @@
 """Positive drives, which need no spring: a face groove, or a conjugate cam for a second follower."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from camcad.bodies.plate import Groove
 from camcad.cams import faults
 from camcad.cams.contours import cam_contour, flank
 from camcad.cams.kinematics import CamKinematics
-from camcad.cams.mounts import SlidingPoint, SwingingFace, SwingingPoint
 from camcad.cams.sizing import Limits
 from camcad.geometry.contour import Contour
 
@@ -29,22 +26,14 @@ def conjugate_kinematics(kinematics: CamKinematics, base_radius: float | None = 
     mount = kinematics.mount
     if base_radius is None:
         base_radius = float(mount.dwell_radius(np.array([sum(kinematics.cycle.travel)]))[0])
-    if isinstance(mount, SwingingPoint | SwingingFace):
-        mirror = mount.pivot / mount.pivot.conjugate()
-        if isinstance(mount, SwingingPoint):
-            return replace(kinematics, mount=replace(mount, arm=mirror * mount.arm.conjugate()).on(base_radius))
-        return replace(kinematics, mount=replace(mount, normal=mirror * mount.normal.conjugate()).on(base_radius))
-    if isinstance(mount, SlidingPoint):
-        mount = replace(mount, rest=mount.rest.conjugate())
-    return CamKinematics(
-        kinematics.cycle.mapped(lambda segment: segment.scaled(-1)), mount.on(base_radius), kinematics.sense
-    )
+    cycle = kinematics.cycle if mount.is_angular else kinematics.cycle.mapped(lambda segment: segment.scaled(-1))
+    return CamKinematics(cycle, mount.mirrored().on(base_radius), kinematics.sense)
 
 
 def conjugate_contour(conjugate: CamKinematics, limits: Limits) -> Contour:
     """As it stands beside the first cam, at cam angle 0."""
     contour = cam_contour(conjugate, limits=limits, name="the conjugate cam")
-    return contour if isinstance(conjugate.mount, SwingingPoint | SwingingFace) else contour.moved(-1)
+    return contour if conjugate.mount.is_angular else contour.moved(-1)
 
 
 def conjugate_facing(conjugate: CamKinematics, heading: complex) -> complex:

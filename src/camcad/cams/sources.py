@@ -42,7 +42,6 @@ Attempt = Callable[[StatedMotion], object]  # raises if no cam can be made for t
 class MotionSource(ABC):
     """Where a cam's motion comes from."""
 
-    program: MotionProgram | None = None  # if it is made of moves
     has_spans = True  # that a remedy may advise to lengthen
 
     @property

@@ -8,17 +8,15 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camcad.bodies.feature import Layer
-from camcad.bodies.plate import Plate
 from camcad.cams.contours import face_range, sense_of
 from camcad.cams.datasheet import at_rest, follower_text, stroke_row
 from camcad.cams.design import CamDesign, Results, Shape
-from camcad.cams.followers import Flat, Pivoted, heading_of, mounted, offset_of, unsized
+from camcad.cams.followers import Flat, Pivoted, has_arm_angle, heading_of, mounted, offset_of, unsized
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.motions.motion import as_angles
@@ -31,8 +29,7 @@ from camcad.cams.sizing import Limits, RoomOf, size_for_key
 from camcad.cams.sources import BaseRadius, StatedMotion
 from camcad.cams.turning_view import TurningView, follower_lines
 from camcad.deliver.datasheet import Datasheet, Row
-from camcad.designs.design import Design
-from camcad.errors import DesignError, JobError
+from camcad.errors import DesignError
 from camcad.figures import LENGTH
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
@@ -79,16 +76,6 @@ def follower_results(kinematics: CamKinematics) -> FollowerResults:
     return results
 
 
-class FollowerTrack(NamedTuple):
-    """A follower and the wall that it runs on. `facing` turns the follower's own frame into the drawing."""
-
-    kinematics: CamKinematics
-    facing: complex
-    plate: Plate
-    layer: Layer
-    flank: Contour  # the one that pushes the follower, as drawn
-
-
 class TurningCam(CamDesign[Results, Shape]):
     """A cam that turns about the origin, with its follower in the same plane."""
 
@@ -101,9 +88,8 @@ class TurningCam(CamDesign[Results, Shape]):
     def _flank(self) -> Contour:
         """The flank that pushes the follower, in the follower's own frame."""
 
-    @abstractmethod
-    def _track(self, role: str) -> FollowerTrack | None:
-        """Return the follower of the part with this role, if it has one."""
+    def _without_track(self, role: str) -> str:
+        return f"the {role} has no follower to run. Leave the part out."
 
     @property
     def _closed_flank(self) -> Contour:
@@ -118,11 +104,10 @@ class TurningCam(CamDesign[Results, Shape]):
         return None
 
     def _check_arguments(self, rules: Rules, top: Rules) -> None:
-        follower = self._cam.follower
-        has_arm_angle = isinstance(follower, Pivoted) and follower.arm_angle is not None
-        if self._base_radius is None and not (has_arm_angle or self._cam.table):  # a table may hold the contour
+        is_placed = has_arm_angle(self._cam.follower)
+        if self._base_radius is None and not (is_placed or self._cam.table):  # a table may hold the contour
             rules.fail("needs a base_radius, or a pivoted follower with an arm_angle.", key="base_radius")
-        if self._base_radius == "auto" and has_arm_angle:
+        if self._base_radius == "auto" and is_placed:
             words = 'has base_radius = "auto", which finds the arm angle too. Remove cam.follower.arm_angle.'
             rules.fail(words, key="follower.arm_angle")
 
@@ -247,18 +232,3 @@ def rim_round(within: Contour, name: str, outer_diameter: float) -> Contour:
             f"{name} breaks through the rim. Use an outer_diameter above {length_text(2 * within.max_radius)}."
         )
     return Contour.circle(outer_diameter / 2)
-
-
-def follower_track(design: Design[Any], role: str) -> FollowerTrack | None:
-    """Return the follower that runs on a part of any design, if that is a cam which turns in its plane."""
-    return design._track(role) if isinstance(design, TurningCam) else None
-
-
-def require_follower_track(design: Design[Any], role: str) -> FollowerTrack:
-    if track := follower_track(design, role):
-        return track
-    if isinstance(design, TurningCam):
-        raise JobError(f"the {role} has no follower to run. Leave the part out.")
-    if isinstance(design, CamDesign):
-        raise JobError(f"the follower cannot be run on a {design._title.lower()}. Use `camcad verify` on its files.")
-    raise JobError("only a [cam] has a follower to run. Use `camcad check` on this job.")

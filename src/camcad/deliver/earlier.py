@@ -7,11 +7,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from camcad.deliver.formats import FORMATS
+from camcad.deliver.workpiece import SECOND_STEMS
 from camcad.errors import CamcadError
 from camcad.export.post import is_signed, load_post
 from camcad.files import built_in_posts
 
-_STEM = r"(\.(hub|conjugate|mate|cam[0-9]+(_conjugate)?|assembly))?"
+_STEM = rf"(\.({SECOND_STEMS}|cam[0-9]+(_conjugate)?))?"
 
 
 def matching(out: Path, pattern: str) -> list[Path]:

@@ -16,6 +16,9 @@ from camcad.results import Result
 if TYPE_CHECKING:
     from camcad.machining.processes import Process
 
+# A pattern for what may follow a build's name in the files of its second parts. A camshaft adds its own.
+SECOND_STEMS = "hub|conjugate|mate|assembly"
+
 
 class RationalFit(Protocol):
     """A stand-in for a body, whose curves are rational and lie within the tolerance of the body's own."""

@@ -7,12 +7,13 @@ from typing import Annotated, Any
 from pydantic import AfterValidator
 
 from camcad.deliver.deliverable import Deliverable
+from camcad.deliver.workpiece import SECOND_STEMS
 from camcad.files import PathName, as_path
 from camcad.keys.fields import DEVICES, Choice
 from camcad.keys.reading import Reader
 from camcad.units import Units, message_units
 
-_SUFFIXES = "hub|conjugate|mate|assembly|mill|grind|nurbs|arcs|motion|ecam"
+_SUFFIXES = f"{SECOND_STEMS}|mill|grind|nurbs|arcs|motion|ecam"
 _METRIC = dict.fromkeys(("millimetres", "millimeters", "millimetre", "millimeter", "metric"), "mm")
 
 

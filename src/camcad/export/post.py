@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from camcad.errors import DesignError, JobError, nearest_hint
-from camcad.files import MEGABYTE, built_in_posts, read_text, templates
+from camcad.files import MEGABYTE, built_in_posts, post_path, read_text, templates
 from camcad.shop.dialects import DIALECTS
 from camcad.shop.milling import MillSettings
 from camcad.shop.rotary import RotaryAxis
@@ -146,11 +146,7 @@ def is_signed(program: str) -> bool:
 
 def load_post(name: str, folder: Path = Path()) -> Post:
     """A built-in post by its name, or the user's own by its path from `folder`."""
-    known = name.strip().lower()
-    path = templates("posts") / f"{known}.toml" if known in built_in_posts() else folder / name
-    if path.suffix.lower() != ".toml":
-        hint = nearest_hint(known, built_in_posts())
-        raise JobError(f"there is no post {name!r}.{hint} Or give the path of your own .toml post.")
+    path = post_path(name, folder)
     values = _values(path)
     try:
         post = Post(name=path.stem, **values)

@@ -43,13 +43,22 @@ class Connection:
     def _parts(self) -> list[Plate]:
         return [*filter(None, [self.shaft]), *self.hubs.values()]
 
+    @property
+    def _least_thickness(self) -> float:
+        return min(part.thickness for part in self._parts)
+
     @cached_property
     def _length(self) -> float:
         """The length that carries. A bore runs through the hub's boss and shank, but a shaft's profile does not."""
         if not self.table.length:
-            return min(part.thickness for part in self._parts)
+            return self._least_thickness
         profiles = [part.thickness if part is self.shaft else part.top - part.bottom for part in self._parts]
         return min(self.table.length, *profiles) if self.have_thickness else self.table.length
+
+    @property
+    def _is_length_assumed(self) -> bool:
+        """Whether the length is more than parts of the default thickness have."""
+        return not self.have_thickness and self._length > self._least_thickness
 
     @cached_property
     def results(self) -> StrengthResults:
@@ -82,6 +91,8 @@ class Connection:
                 yield _stress_check(
                     name, shear, allowable and allowable / math.sqrt(3), "allowable_stress / √3", remedy
                 )
+        if self._is_length_assumed:
+            yield upper_check("Length of the connection", self._length, None, LENGTH, source="needs thickness")
         for role, hub in self.hubs.items():
             if hub.thinnest_wall is not None:
                 yield _wall_check(hub.thinnest_wall, results.nominal_least_hub_wall, role)
@@ -102,10 +113,10 @@ class Connection:
                 f"strength.length is {length_text(given)}, but the profiles meet over {length_text(self._length)} at "
                 "most. The figures are for that length."
             )
-        elif given > (thickness := min(part.thickness for part in self._parts)) and not self.have_thickness:
+        elif self._is_length_assumed:
             yield (
                 f"The strength figures are for a length of {length_text(given)}, but the part is only "
-                f"{length_text(thickness)} thick. Give `thickness`."
+                f"{length_text(self._least_thickness)} thick. Give `thickness`."
             )
         if self.results.nominal_surface_pressure is None:
             yield "Formulas for surface pressure and hub wall are known for P3G and P4C only."

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camcad.arguments import typed
+from camcad.arguments import derivative_order, typed
 from camcad.errors import JobError
 from camcad.geometry.jet import Indices, Jet, JetFunction, Reals
 
@@ -155,8 +155,7 @@ def trig_basis(order: int, knots: ArrayLike, angles: ArrayLike, derivative: int 
     >>> basis.shape, basis.nnz
     ((2, 6), 6)
     """
-    if not isinstance(derivative, int | np.integer) or derivative < 0:
-        raise JobError(f"derivative must be a whole number from 0, not {derivative!r}.")
+    derivative = derivative_order(derivative)
     if np.ndim(knots) != 1:
         raise JobError("knots must be a list of angles.")
     theta = np.radians(np.asarray(angles, float)).ravel()

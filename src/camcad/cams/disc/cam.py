@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camcad.arguments import require_positive, typed
+from camcad.arguments import derivative_order, require_positive, typed
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Groove, Plate
 from camcad.cams import faults, undercut
@@ -36,14 +36,14 @@ from camcad.cams.keys.parts import DiscKeys
 from camcad.cams.keys.table import LiftTable
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
-from camcad.cams.motions.motion import Motion, as_angles, cycle_of, derivative_order, motion_of
+from camcad.cams.motions.motion import Motion, as_angles, cycle_of, motion_of
 from camcad.cams.mounts import Swinging, SwingingPoint
 from camcad.cams.peaks import convex_or_none
-from camcad.cams.placed import CamColumns, PlacedCam
+from camcad.cams.placed import CamColumns, FollowerTrack, PlacedCam
 from camcad.cams.positive import conjugate_contour, conjugate_facing, conjugate_kinematics, groove_of
 from camcad.cams.sizing import Limits, RoomOf, auto_size
 from camcad.cams.sources import Optimised
-from camcad.cams.turning import FollowerTrack, TurningCam, follower_results, rim_round
+from camcad.cams.turning import TurningCam, follower_results, rim_round
 from camcad.cams.turning_view import TurningView
 from camcad.checks import Check
 from camcad.deliver.datasheet import Datasheet, Row

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from camcad.cams.contours import cam_contour, flank
 from camcad.cams.kinematics import CamKinematics
@@ -15,14 +16,20 @@ from camcad.solids.keys import AxisKeys
 _SAMPLING = 0.002  # mm, by which the chords between a feature's points may miss it
 
 
+class _Feature(NamedTuple):
+    """Something that a cam must hold, with `points` of its wall in the follower's own frame."""
+
+    name: str
+    points: Points
+    is_on_top: bool = False  # it stands on the first cam alone, and may reach right to the flank
+    may_lie_outside: bool = False  # of a groove
+
+
 @dataclass(frozen=True, eq=False)
 class DiscRoom:
-    """Finds the thinnest wall round a disc cam's features, at any size.
+    """Finds the thinnest wall round a disc cam's features, at any size."""
 
-    `features` holds the name of each, and points of its wall in the follower's own frame.
-    """
-
-    features: Sequence[tuple[str, Points]]
+    features: Sequence[_Feature]
     cycle: Cycle
     limits: Limits
     companions: Companions
@@ -32,32 +39,33 @@ class DiscRoom:
         cls, keys: AxisKeys, bore: Contour | None, cycle: Cycle, limits: Limits, turn: complex, companions: Companions
     ) -> "DiscRoom | None":
         """Gather what the flank must hold. `turn` leads from the follower's frame to the drawing."""
-        walls = {
-            "bore": [bore] if bore else [],
-            "boss": [Contour.circle(step.diameter / 2) for step in keys.steps_above],
-            "holes": [
-                Contour.circle((each.counterbore or each).diameter / 2, centre)
-                for each in keys.patterns
-                for centre in each.centres
-            ],
-        }
-        features = [(name, each.points(_SAMPLING) / turn) for name, contours in walls.items() for each in contours]
+
+        def points(contour: Contour) -> Points:
+            turned: Points = contour.points(_SAMPLING) / turn
+            return turned
+
+        features = [_Feature("bore", points(bore))] if bore else []
+        for step in keys.steps_above:
+            features.append(_Feature("boss", points(Contour.circle(step.diameter / 2)), is_on_top=True))
+        for pattern in keys.patterns:
+            circles = (Contour.circle((pattern.counterbore or pattern).diameter / 2, at) for at in pattern.centres)
+            features += [_Feature("holes", points(circle), may_lie_outside=True) for circle in circles]
         return cls(features, cycle, limits, companions) if features else None
 
     def __call__(self, sized: CamKinematics) -> FeatureWall:
         kinematics, limits = replace(sized, cycle=self.cycle), self.limits
         quiet = replace(limits, size_key="")  # so that a refusal does not search for a size to advise
         first = flank(kinematics, limits.groove, quiet, "") if limits.groove else cam_contour(kinematics, limits=quiet)
-        rooms = [self._beside(first, name, points) for name, points in self.features]
+        walls = [self._wall(first, feature) for feature in self.features]
         for second in (conjugate_contour(each, quiet) for each in self.companions(kinematics)):
-            rooms += [self._beside(second, name, points) for name, points in self.features if name != "boss"]
-        return min(rooms)
+            walls += [self._wall(second, feature) for feature in self.features if not feature.is_on_top]
+        return min(walls)
 
-    def _beside(self, inner_flank: Contour, name: str, points: Points) -> FeatureWall:
-        distances = inner_flank.distance(points)
+    def _wall(self, inner_flank: Contour, feature: _Feature) -> FeatureWall:
+        distances = inner_flank.distance(feature.points)
         wall = -float(distances.max())
-        if name == "holes" and self.limits.groove:  # a hole may lie on either side of a groove
+        if feature.may_lie_outside and self.limits.groove:
             wall = max(wall, float(distances.min()) - 2 * self.limits.groove)
-        if name == "boss" and wall >= 0:  # a boss may reach right to the flank, and needs no wall
+        if feature.is_on_top and wall >= 0:  # it needs no wall, so it counts as having one
             wall += HOLDING_WALL
-        return FeatureWall(wall, name)
+        return FeatureWall(wall, feature.name)

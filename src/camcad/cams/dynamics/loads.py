@@ -9,7 +9,7 @@ import numpy as np
 from camcad.cams.dynamics.train import Train
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import SmoothSegment, rate
-from camcad.cams.mounts import DEGREE, FaceMount
+from camcad.cams.mounts import DEGREE
 from camcad.geometry.jet import Reals
 from camcad.geometry.search import integrals
 
@@ -50,7 +50,7 @@ class Flank:
 
     @property
     def has_stress(self) -> bool:
-        return isinstance(self.kinematics.mount, FaceMount) or self.kinematics.mount.radius > 0
+        return self.kinematics.mount.has_line_contact
 
     def stress(self, segment: SmoothSegment, angle: Reals) -> Reals:
         """The peak pressure of a line contact. A knife edge has none."""

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from camcad.cams.contours import cam_contour
-from camcad.cams.followers import Follower, KnifeFollower, Pivoted, heading_of, mounted, unsized
+from camcad.cams.followers import Follower, KnifeFollower, Pivoted, has_arm_angle, heading_of, mounted, unsized
 from camcad.cams.keys.table import LiftTable
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.measured.defects import Defects, defects_of, without
@@ -141,8 +141,7 @@ class Copy(MotionSource):
             if size and abs(size - contour.min_radius) > 0.01 + fit.smoothing:
                 least = length_text(contour.min_radius)
                 remarks.append(f"The contour's least radius is {least}, so base_radius was not used.")
-            has_arm_angle = isinstance(follower, Pivoted) and follower.arm_angle is not None
-            size = None if has_arm_angle else contour.min_radius
+            size = None if has_arm_angle(follower) else contour.min_radius
         mount, followed = mounted(follower, size), None
         if bridges(contour, mount):
             hollow = contour.least(lambda frame: frame.curvature, rounds=1).point * heading

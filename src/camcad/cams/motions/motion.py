@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camcad.arguments import require_positive, require_real, require_type, typed
+from camcad.arguments import derivative_order, require_positive, require_real, require_type, typed
 from camcad.cams.motions.axis import LengthAxis
 from camcad.cams.motions.cycle import Cycle, SmoothSegment, rate
 from camcad.cams.motions.program import MotionProgram, StatedMove, check_law, law_shape
@@ -161,13 +161,6 @@ def as_angles(angle: ArrayLike) -> Reals:
     if not np.isfinite(angles).all():
         raise JobError("angle must be a finite number of degrees, or an array of them.")
     return angles
-
-
-def derivative_order(derivative: int) -> int:
-    """Read the argument `derivative`."""
-    if not isinstance(derivative, int | np.integer) or derivative < 0:
-        raise JobError(f"derivative must be a whole number from 0, not {derivative!r}.")
-    return int(derivative)
 
 
 def motion_from(moves: Iterable[StatedMove]) -> Motion:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from camcad.checks import Check, about_part, cells, failed, upper_check, verdict
+from camcad.checks import Check, cells, failed, part_title, upper_check, verdict
 from camcad.deliver.contents import PlanView
 from camcad.deliver.deliverable import Deliverable, File
 from camcad.deliver.report.setups import setup_of
@@ -78,7 +78,7 @@ def _described(deliverable: Deliverable) -> list[Described]:
         motion = datasheet.motion or datasheet.positions
         if any(each.motion == motion for each in found):
             motion = ()
-        found.append(Described(about_part(role, "").removesuffix(": "), [*datasheet.rows, *datasheet.sizes], motion))
+        found.append(Described(part_title(role), [*datasheet.rows, *datasheet.sizes], motion))
     return found
 
 

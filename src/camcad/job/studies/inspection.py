@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from camcad.bodies.feature import Feature, Layer
-from camcad.cams.turning import FollowerTrack, follower_track
+from camcad.cams.placed import FollowerTrack
 from camcad.deliver.staging import publish, staging
 from camcad.errors import JobError
 from camcad.export.report import Plot, Scene, Shape, View, polyline, report_html
 from camcad.figures import LENGTH, Quantity, head, sections
 from camcad.job.loading import JobLike, open_job
+from camcad.job.studies.tracks import follower_track
 from camcad.profiles.fitted import FittedProfile
 from camcad.readers.probed import probed_wall
 from camcad.readers.wall_error import WallError, waves

@@ -15,7 +15,6 @@ from camcad.cams.follow import follow
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import rate
 from camcad.cams.mounts import FollowerGeometry, SlidingPoint, SwingingPoint
-from camcad.cams.turning import require_follower_track
 from camcad.deliver.external import kind_of
 from camcad.deliver.importing import ImportedPart, ImportOptions, import_part
 from camcad.errors import JobError, error_context
@@ -24,6 +23,7 @@ from camcad.geometry.contour import GAP, Contour
 from camcad.geometry.jet import Points, Reals
 from camcad.geometry.primitives import Line
 from camcad.job.loading import JobLike, open_job
+from camcad.job.studies.tracks import require_follower_track
 from camcad.keys.fields import LARGEST
 from camcad.units import MILLIMETRES, Units
 from camcad.verify.cad.finding import Move, samples

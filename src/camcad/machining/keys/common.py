@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from camcad.errors import nearest_hint
+from camcad.errors import JobError
 from camcad.figures import LENGTH
-from camcad.files import built_in_posts
+from camcad.files import post_path
 from camcad.keys.fields import (
     DEVICES,
     LISTED,
@@ -32,10 +32,10 @@ def _program_name(name: str) -> str:
 
 
 def _post(name: str) -> str:
-    known = built_in_posts()
-    if name.strip().lower() not in known and not name.lower().endswith(".toml"):
-        hint = nearest_hint(name.strip().lower(), known)
-        raise ValueError(f"is unknown: there is no post {name[:60]!r}.{hint} Or give the path of your own .toml post.")
+    try:
+        post_path(name)
+    except JobError as error:
+        raise ValueError(f"is unknown: {error}") from None
     return name
 
 

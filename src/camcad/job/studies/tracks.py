@@ -1,0 +1,20 @@
+"""Finding the follower that runs on a part, in a design that may be no cam."""
+
+from typing import Any
+
+from camcad.cams.design import CamDesign
+from camcad.cams.placed import FollowerTrack
+from camcad.designs.design import Design
+from camcad.errors import JobError
+
+
+def follower_track(design: Design[Any], role: str) -> FollowerTrack | None:
+    return design._track(role) if isinstance(design, CamDesign) else None
+
+
+def require_follower_track(design: Design[Any], role: str) -> FollowerTrack:
+    if not isinstance(design, CamDesign):
+        raise JobError("only a [cam] has a follower to run. Use `camcad check` on this job.")
+    if track := design._track(role):
+        return track
+    raise JobError(design._without_track(role))
