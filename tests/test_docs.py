@@ -25,6 +25,7 @@ BLOCKS = [
 
 
 @pytest.mark.parametrize(("kind", "text"), BLOCKS)
+@pytest.mark.slow
 def test_example(cli, job, tmp_path, kind, text):
     shutil.copytree(SAMPLES, tmp_path / "samples")
     if kind == "python":
@@ -40,6 +41,7 @@ def test_example(cli, job, tmp_path, kind, text):
 
 
 @pytest.mark.parametrize("page", PATHS, ids=lambda page: page.stem)
+@pytest.mark.slow
 def test_a_worked_path(cli, tmp_path, page):
     """A job's first line names its file, or the file that it is added to. What the page quotes must be printed."""
     shutil.copytree(SAMPLES, tmp_path / "samples")

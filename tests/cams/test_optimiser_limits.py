@@ -183,3 +183,16 @@ def test_only_the_limit_that_clashes_is_named():
     cam = CAM | {"spline": {"dwells": dwells}, "max_pressure_angle": 12, "min_curvature_radius": 5}
     with pytest.raises(camcad.DesignError, match=r"dwells\[1\], dwells\[2\] and max_pressure_angle cannot hold"):
         camcad.check({"cam": cam})
+
+
+def test_a_conjugate_keeps_its_limit_though_its_size_follows_the_optimum():
+    spline = {
+        "points": [{"at": 65.4267, "position": 17.1926, "velocity": 0}],
+        "dwells": [{"from": 215.08, "to": 360, "position": 0}],
+        "order": 7,
+        "minimize": "acceleration",
+    }
+    follower = {"type": "roller", "radius": 8, "pivot": [90, 10], "arm": 70}
+    cam = {"follower": follower, "base_radius": 34.4238, "rotation": "cw", "conjugate": True, "spline": spline}
+    summary = camcad.check({"cam": cam | {"max_pressure_angle": 33.3228}})
+    assert 33 < summary["conjugate"]["cam"]["max_pressure_angle"] <= 33.3228

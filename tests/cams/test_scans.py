@@ -64,6 +64,7 @@ def lift_of(job, folder):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_the_advice_as_printed_gives_the_lobe_back(copy, tmp_path, seed):
     dice, (law, follower, base) = np.random.default_rng(seed), [(lobe, FLAT, 17), (wide, ROLLER, 30)][seed % 2]
     degrees, centre = np.arange(0, 360, [1, 0.5][seed // 4]), 0.1 * np.exp(1j * dice.uniform(0, 6))

@@ -18,6 +18,7 @@ from camcad.progress import report_progress
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_every_starter_builds_without_a_warning(cli, tmp_path, kind):
     shutil.copy(SAMPLES / "measured-cam-lift.csv", tmp_path / "lift.csv")
     assert cli("new", kind).status == 0

@@ -55,6 +55,7 @@ METRIC = [
 
 
 @pytest.mark.parametrize("name", METRIC)
+@pytest.mark.slow
 def test_a_sample_s_keys_are_the_arguments_of_its_class(name, tmp_path, monkeypatch):
     monkeypatch.chdir(SAMPLES)
     top = {key: value for key, value in JOBS[name].items() if key not in ("format", "name", "units", "formats")}
@@ -67,6 +68,7 @@ def test_a_sample_s_keys_are_the_arguments_of_its_class(name, tmp_path, monkeypa
 
 
 @pytest.mark.parametrize(("name", "units"), [("smallest-cam", "inch"), ("p3g-shaft", "mm"), ("cam-set", "mm")])
+@pytest.mark.slow
 def test_a_loaded_design_writes_the_files_of_its_job(name, units, tmp_path):
     path, formats = SAMPLES / f"{name}.toml", "dxf,csv,drawing"
     camcad.load_design(path).export(tmp_path / "objects", name=name, formats=formats, units=units)

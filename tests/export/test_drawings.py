@@ -58,6 +58,7 @@ def sheets(path):
 
 
 @pytest.mark.parametrize("path", PARTS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_no_text_overlaps_on_a_sample(path, tmp_path):
     for drawn in sheets(path):
         (tmp_path / "sheet.pdf").write_bytes(pdf_bytes(drawn.laid_out.sheet))
@@ -173,6 +174,7 @@ def said_on(path):
 
 
 @pytest.mark.parametrize("sample", ["rocker-cam", "traverse-cam", "snail-cam", "conjugate-cams", "cam-set", "flat-cam"])
+@pytest.mark.slow
 def test_the_follower_is_drawn_where_it_touches(sample, tmp_path):
     camcad.build(SAMPLES / f"{sample}.toml", tmp_path, formats="drawing")
     for path in tmp_path.glob("*.drawing.dxf"):

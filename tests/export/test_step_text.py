@@ -37,6 +37,7 @@ def check_step(path, out):
 
 
 @pytest.mark.parametrize("path", WITH_SOLIDS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_sample_is_sound(path, tmp_path):
     check_step(path, tmp_path)
 

@@ -23,6 +23,7 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("path", NEW_SAMPLES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_sample_builds_within_its_tolerance(path, tmp_path):
     summary = camcad.build(path, tmp_path)
     assert json.loads((tmp_path / f"{path.stem}.json").read_text()) == summary
@@ -31,6 +32,7 @@ def test_every_sample_builds_within_its_tolerance(path, tmp_path):
     assert all(0 <= file["deviation"] <= (1e-9 if file["exact"] else file["tolerance"]) for file in files)
 
 
+@pytest.mark.slow
 def test_the_same_job_gives_the_same_bytes_in_another_process(job, tmp_path):
     path = job('formats = "all"\n' + CAM + mill(step_down=10))
     summary = camcad.build(path, tmp_path / "first")
@@ -95,6 +97,7 @@ camcad.build(sys.argv[1], sys.argv[2], formats="dxf,gcode,svg")
 
 
 @pytest.mark.parametrize("moves", [2, 6])
+@pytest.mark.slow
 def test_a_kill_leaves_no_mix_and_no_summary(job, tmp_path, moves):
     out = tmp_path / "out"
     camcad.build(job(OLD), out, formats=FORMATS)

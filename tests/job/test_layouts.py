@@ -27,6 +27,7 @@ def answering(run, answers):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_a_cam_in_any_layout(tmp_path, seed):
     true_contour, answers = random_cam(np.random.default_rng(seed), path := tmp_path / "table.csv")
 

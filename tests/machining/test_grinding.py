@@ -232,6 +232,7 @@ def test_the_stated_wheel_range_holds_and_the_measured_one_is_tight(job, tmp_pat
     assert "allows a wheel of 250 mm" in str(camcad.verify_file(job(P3G + grind()), program)["faults"])
 
 
+@pytest.mark.slow
 def test_a_set_of_programs_covers_a_range_of_wheels(job, tmp_path):
     path = job(P3G + grind(post="fanuc", wheel_range=[220, 300], infeed=0.06, spark_out=1))
     files = [each for each in camcad.build(path, tmp_path, formats="gcode")["files"] if ".grind-" in each["path"]]

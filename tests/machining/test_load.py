@@ -37,6 +37,7 @@ def within_limits(job, result):
     ],
     ids=lambda value: getattr(value, "stem", ""),
 )
+@pytest.mark.slow
 def test_load_engagement_air_and_time(path, most_time, tmp_path):
     job = mapping(path)
     text, entry, warnings = milled(job, tmp_path)

@@ -220,6 +220,7 @@ def test_the_cutter_advised_for_a_relief_works(job, tmp_path, compensation):
         },
     ),
 )
+@pytest.mark.slow
 def test_no_gouge_over_parts_cutters_and_controllers(tmp_path_factory, text, post, halves, options):
     assume(post != "grbl" or "compensation" not in options)
     folder, diameter = tmp_path_factory.mktemp("mill"), halves / 2

@@ -61,6 +61,7 @@ def test_reuleaux_polygons(sides, corner):
 
 
 @pytest.mark.parametrize("size", sizes("P3G") + sizes("P4C"), ids=lambda size: size.name)
+@pytest.mark.slow
 def test_every_size_builds_and_says_how_far_to_trust_it(job, tmp_path, size):
     text = table("polygon", type=size.type, size=size.diameter, fit="g6")
     if size.eccentricity is None:

@@ -238,10 +238,16 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
             return source
         from camcad.cams.motion_limits import AT_LIMITS, INSIDE_LIMITS, keeps_all
 
-        placed = self._place_as_stated(source.stated)
-        if placed.placing.size or keeps_all(placed.output.demanded, list(self._motion_limits(placed, AT_LIMITS))):
-            return source
-        return source.keeping(list(self._motion_limits(placed, INSIDE_LIMITS)))
+        # A conjugate's size follows from the stroke, which the optimiser may change. So while the result breaks a
+        # limit, the limits are stated afresh for it, each time with a wider margin.
+        optimised, aim = source, INSIDE_LIMITS
+        for _ in range(8):
+            placed = self._place_as_stated(optimised.stated)
+            if placed.placing.size or keeps_all(placed.output.demanded, list(self._motion_limits(placed, AT_LIMITS))):
+                break
+            optimised = source.keeping(list(self._motion_limits(placed, aim)))
+            aim = aim._replace(angle=3 * aim.angle, radius=2 * aim.radius)
+        return optimised
 
     def _motion_limits(self, placed: PlacedCam, aim: Aim) -> Iterator[MotionLimit]:
         """Yield the limits of the cam as conditions on its stated motion."""
