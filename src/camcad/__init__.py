@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from camcad.api import simulate as simulate
     from camcad.api import verify_file as verify_file
     from camcad.cams.barrel.cam import BarrelCam as BarrelCam
-    from camcad.cams.camshaft import Camshaft as Camshaft
+    from camcad.cams.camshaft.shaft import Camshaft as Camshaft
     from camcad.cams.disc.cam import Cam as Cam
     from camcad.cams.electronic import ElectronicCam as ElectronicCam
     from camcad.cams.followers import FlatFollower as FlatFollower
@@ -67,7 +67,7 @@ if TYPE_CHECKING:
 _PUBLIC_NAMES = {
     "api": "build build_many check inspect load_design load_part simulate verify_file",
     "cams.barrel.cam": "BarrelCam",
-    "cams.camshaft": "Camshaft",
+    "cams.camshaft.shaft": "Camshaft",
     "cams.disc.cam": "Cam",
     "cams.electronic": "ElectronicCam",
     "cams.followers": "FlatFollower KnifeFollower PivotedFlatFollower PivotedRollerFollower RollerFollower",

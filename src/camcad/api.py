@@ -191,6 +191,7 @@ def inspect(
     wall: str | None = None,
     columns: Sequence[int] | None = None,
     units: str | None = None,
+    origin: str | None = None,
     out: PathName | None = None,
 ) -> dict[str, Any]:
     """Judge a made part of a `job` from a `file` of probed points: its place, size, form and fit.
@@ -201,6 +202,7 @@ def inspect(
     - `columns`: the numbers of the columns with X and Y, or with angle and radius, counted from 1. By default they are
       the only two that fit the part.
     - `units`: the file's unit, "mm", "inch", "cm" or "m". The default is that of its titles, or else the job's.
+    - `origin`: for a profile tolerance, "datum" if X0 Y0 of the points is the datum axis, or else "free".
     - `out`: a folder to write a page of plots to. By default nothing is written.
 
     >>> import camcad, cmath, pathlib
@@ -212,7 +214,7 @@ def inspect(
     from camcad.job.studies.inspection import ProbingOptions, inspect_part
 
     folder = None if out is None else as_path(out=out)
-    options = ProbingOptions(probe_radius, part, wall, columns, units)
+    options = ProbingOptions(probe_radius, part, wall, columns, units, origin)
     return _json(inspect_part(job, as_path(file=file), options, folder))
 
 

@@ -2,15 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from camcad.arguments import typed_fields
 from camcad.errors import DesignError
-from camcad.figures import PLAIN, Dimension, Quantity, text
-from camcad.units import Units
+from camcad.figures import PLAIN, STRESS, Dimension, Quantity, text
+from camcad.units import Units, units_of_messages
 
 Status = Literal["pass", "fail", "unjudged"]
 CELL_TITLES = ("Check", "Value", "Limit", "Margin", "Status")
+
+
+class Limit(NamedTuple):
+    """A limit with its source. One that `is_second_hand` was not read in a standard or a maker's own table."""
+
+    value: float
+    source: str
+    is_second_hand: bool = False
+
+    @property
+    def full_source(self) -> str:
+        return f"{self.source} (second-hand)" if self.is_second_hand else self.source
+
+    @property
+    def words(self) -> dict[str, Any]:
+        """The fields of a Check that say where its limit comes from."""
+        return {"source": self.full_source, "is_second_hand": self.is_second_hand}
 
 
 @typed_fields
@@ -22,6 +39,7 @@ class Check:
     - `value`, `limit`: in the metric `unit`. A value of None has no bound. A limit of None is not known.
     - `is_upper`: whether the value must stay at or below the limit, or else at or above it.
     - `source`: where the limit comes from, unless it is the job's own.
+    - `is_second_hand`: whether the limit rests on a value that was not read in a standard or a maker's own table.
     - `advice`: the warning to give if the check fails, with a remedy.
 
     >>> import camcad
@@ -38,6 +56,7 @@ class Check:
     part: str = ""
     source: str = ""
     advice: str = ""
+    is_second_hand: bool = False
     _dimension: Dimension = field(default=PLAIN)
 
     @property
@@ -67,14 +86,27 @@ class Check:
         return f"<Check {title}: {value} ({limit}), {self.status}>"
 
 
-def upper_check(name: str, value: float | None, limit: float | None, dimension: Dimension, **words: str) -> Check:
+def upper_check(name: str, value: float | None, limit: float | None, dimension: Dimension, **words: Any) -> Check:
     """Make a check with an upper limit. The `words` are its part, source and advice."""
     return Check(name=name, value=_float(value), limit=_float(limit), is_upper=True, _dimension=dimension, **words)
 
 
-def lower_check(name: str, value: float | None, limit: float | None, dimension: Dimension, **words: str) -> Check:
+def lower_check(name: str, value: float | None, limit: float | None, dimension: Dimension, **words: Any) -> Check:
     """Make a check with a lower limit. The `words` are its part, source and advice."""
     return Check(name=name, value=_float(value), limit=_float(limit), is_upper=False, _dimension=dimension, **words)
+
+
+def stress_check(
+    name: str, stress: float | None, limit: Limit | None, *, needs: str, remedy: str, part: str = ""
+) -> Check:
+    """Check a stress in MPa, which is None if it has no bound. Without a limit, the check says which key it `needs`."""
+    if limit is None:
+        return upper_check(name, stress, None, STRESS, part=part, source=f"needs {needs}")
+    units = units_of_messages()
+    reached = " has no bound, and so is" if stress is None else f", {STRESS.text(stress, units)}, is"
+    subject = name if name.startswith("Hertz") else name.lower()
+    advice = f"The {subject}{reached} above {limit.source} = {STRESS.text(limit.value, units)}. {remedy}"
+    return upper_check(name, stress, limit.value, STRESS, part=part, advice=advice, **limit.words)
 
 
 def _float(value: float | None) -> float | None:
@@ -86,7 +118,8 @@ def failed(checks: Sequence[Check]) -> list[Check]:
 
 
 def part_title(role: str) -> str:
-    return role.capitalize().replace("_", " ")
+    words = role.replace("_", " ")
+    return words[:1].upper() + words[1:]
 
 
 def about_part(role: str, words: str) -> str:
@@ -101,7 +134,10 @@ def warning_of(check: Check, units: Units) -> str:
 
 
 def verdict(checks: Sequence[Check]) -> str:
-    """Return the overall outcome of the checks in a sentence or two, naming those that fail or are not judged."""
+    """Return the overall outcome of the checks in a few sentences.
+
+    It names those that fail, those that are not judged, and those whose limit is second-hand.
+    """
     failures = [_full_name(check) for check in failed(checks)]
     unjudged = [_full_name(check) for check in checks if check.status == "unjudged"]
     if failures:
@@ -112,7 +148,11 @@ def verdict(checks: Sequence[Check]) -> str:
         words = "The design passes the checks that have a limit."
     else:
         words = "The design passes its checks."
-    return f"{words} Not judged: {_listed(unjudged)}." if unjudged else words
+    if unjudged:
+        words += f" Not judged: {_listed(unjudged)}."
+    if second_hand := [_full_name(check) for check in checks if check.is_second_hand]:
+        words += f" Judged by a second-hand value, which you should confirm: {_listed(second_hand)}."
+    return words
 
 
 def _full_name(check: Check) -> str:
@@ -133,6 +173,7 @@ def require_passing(checks: Sequence[Check], units: Units) -> None:
 def record(check: Check, units: Units) -> dict[str, Any]:
     """Return a check's entry in the summary."""
     value, limit = (check._dimension.of(each, units) for each in (check.value, check.limit))
+    doubt = {"second_hand": True, "source": check.source} if check.is_second_hand else {}
     return {
         "name": check.name,
         "part": check.part,
@@ -140,6 +181,7 @@ def record(check: Check, units: Units) -> dict[str, Any]:
         "limit": limit.value,
         "unit": value.unit,
         "status": check.status,
+        **doubt,
     }
 
 

@@ -18,6 +18,7 @@ Degrees = Annotated[float, figures.DEGREES]
 Newtons = Annotated[float, figures.FORCE]
 NewtonMetres = Annotated[float, figures.TORQUE]
 Megapascals = Annotated[float, figures.STRESS]
+Watts = Annotated[float, figures.POWER]
 Rpm = Annotated[float, figures.RPM]
 
 

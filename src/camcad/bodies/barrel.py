@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -118,6 +118,14 @@ class Barrel:
         if in_blank:
             walls.append(in_blank)
         return min(walls, default=None)
+
+    def thickened(self, stock: float) -> Barrel:
+        """Return the barrel with this stock on its flanks, as a smaller roller would leave them."""
+        tracks = tuple(
+            replace(track, half_width=track.half_width - math.copysign(stock, track.half_width))
+            for track in self.tracks
+        )
+        return replace(self, tracks=tracks)
 
     def corner_stock_height(self, depth: float) -> float:
         """Return the height over the floor at which a roller's flat end, at `depth` from the axis, meets a flank."""

@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from camcad.bodies.feature import Feature
+from camcad.bodies.gauging import Anchors, PointTable
 from camcad.bodies.section import ViewSize
 from camcad.bodies.track import Track
 from camcad.bodies.views import Unrolled, Views, closed_points
@@ -33,6 +35,33 @@ class BarrelViews(Views):
     @property
     def _length(self) -> float:
         return self.features[0].top
+
+    @property
+    def is_solid(self) -> bool:
+        return False
+
+    @property
+    def flanks(self) -> list[Feature]:
+        return []
+
+    def flank_anchors(self) -> Anchors:
+        first = self.tracks[0]
+        x = np.array([-1.0, 1.0]) * (0.2 * first.floor + 0.8 * first.outer)
+        name = "both flanks" if len(self.tracks) > 1 else ""
+        # The leader comes in through the track's open side.
+        normals = (np.sign(x) + 0.6j * first.side) / abs(1 + 0.6j)
+        return Anchors(name, x + 1j * _flank_heights(first, x), normals, is_in_section=True)
+
+    def point_tables(self, unit: float) -> list[PointTable]:
+        """Tabulate the height of each flank, at a round radius near the middle of its depth."""
+        captions = ["the lower flank", "the upper flank"] if len(self.tracks) > 1 else ["the face"]
+        angles = np.arange(0.0, 360, 15 if len(self.tracks) > 1 else 10)
+        tables = []
+        for caption, track in zip(captions, self.tracks, strict=True):
+            radius = unit * round((track.floor + track.outer) / 2 / unit, 2)
+            heights = _flank_heights(track, radius * np.exp(1j * np.radians(angles)))
+            tables.append(PointTable(caption, {"Angle": angles, "R": np.full(len(angles), radius), "Z": heights}))
+        return tables
 
     def edges_above(self, tolerance: float) -> list[Points]:
         """Add the floor of a rib or an end face, which is open to the top."""
@@ -90,7 +119,7 @@ class BarrelViews(Views):
 
 
 def _flank_heights(track: Track, x: Reals) -> Reals:
-    """Return the height of a flank above these points of the x axis, by bisection of all at once."""
+    """Return the height of a flank above these points of the plan, by bisection of all at once."""
     low, high = np.full(len(x), track.heights[0] - 1), np.full(len(x), track.heights[1] + 1)
     for _ in range(34):
         middle = (low + high) / 2

@@ -1,9 +1,14 @@
 """The recognition of a keyway in the contour of a bore."""
 
+import cmath
+import math
 from typing import NamedTuple
 
+from camcad.errors import DesignError
 from camcad.geometry.contour import Contour
 from camcad.geometry.primitives import Arc, Line
+
+KEYWAY = "the keyway"  # The name of its width among a drawing's sizes.
 
 
 class KeyedBore(NamedTuple):
@@ -11,6 +16,21 @@ class KeyedBore(NamedTuple):
 
     floor: Line
     radius: float
+
+    @property
+    def direction(self) -> complex:
+        """The unit vector from the axis to the middle of the keyway."""
+        middle = self.floor.first + self.floor.last
+        return middle / abs(middle)
+
+    def narrowed(self, stock: float) -> Contour:
+        """Return the bore's contour with this stock on its round wall, and with the keyway as it is."""
+        radius, floor = self.radius - stock, self.floor
+        if floor.length >= 1.98 * radius:
+            raise DesignError("the stock leaves the bore narrower than its keyway. Use less stock.")
+        half_angle = math.asin(floor.length / 2 / radius)
+        wall = Arc(0j, radius, cmath.phase(self.direction) + half_angle, math.tau - 2 * half_angle)
+        return Contour((wall, Line(wall.last, floor.first), floor, Line(floor.last, wall.first)))
 
 
 def keyway_in(bore: Contour | None) -> KeyedBore | None:

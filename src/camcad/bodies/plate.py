@@ -15,6 +15,7 @@ from camcad.bodies.body import Faces
 from camcad.bodies.clearances import Clearance, hole_clearances, nested_clearance
 from camcad.bodies.faces import Ends, faces_of
 from camcad.bodies.feature import Feature, Layer
+from camcad.bodies.keyway import keyway_in
 from camcad.bodies.section import SectionLine
 from camcad.bodies.slot import Slot
 from camcad.bodies.views import Views
@@ -36,11 +37,27 @@ class Groove:
     depth: float
 
 
+class FittedSize(NamedTuple):
+    """A `nominal` diameter with its ISO 286 fit, such as "k6", and that fit's deviations in mm."""
+
+    nominal: float
+    name: str
+    lower: float
+    upper: float
+
+    @property
+    def middle(self) -> float:
+        """The diameter that is cut."""
+        return self.nominal + (self.lower + self.upper) / 2
+
+
 class Cylinder(NamedTuple):
-    """The size of a round step or of a counterbore."""
+    """The size of a round step or of a counterbore, as it is cut."""
 
     diameter: float
     length: float
+    fit: FittedSize | None = None
+    is_journal: bool = False  # Whether it runs in a bearing, and so is a datum.
 
 
 @dataclass(frozen=True)
@@ -55,6 +72,7 @@ class HolePattern:
     count: int = 1
     depth: float | None = None  # With None, the holes go through.
     counterbore: Cylinder | None = None
+    fit: FittedSize | None = None
 
     @property
     def centres(self) -> list[complex]:
@@ -79,7 +97,10 @@ class Plate:
     above: tuple[Cylinder, ...] = ()
     below: tuple[Cylinder, ...] = ()
     slot: Slot | None = None
+    bore_fit: FittedSize | None = None  # That of a round bore.
+    relief: Cylinder | None = None  # A groove between the main step and those below, in which tools run out.
     has_axis = True
+    views_class = Views
     caution = ""
 
     def __post_init__(self) -> None:
@@ -99,9 +120,18 @@ class Plate:
     def steps(self) -> tuple[Feature, ...]:
         """The solid steps, from the lowest to the highest."""
         main = Feature("the outline", Layer.OUTLINE, self.outline, False, 0.0, self.thickness, -self.outline_taper / 2)
-        above = _round_steps("the boss", Layer.BOSS, self.above, self.thickness, 1)
-        below = _round_steps("the shank", Layer.SHANK, self.below, 0.0, -1)
-        return (*reversed(below), main, *above)
+        above = _round_steps(Layer.BOSS, self.above, self.thickness, 1)
+        relief = []
+        if self.relief:
+            relief = [Feature("the relief", Layer.SHANK, _circle(self.relief), False, -self.relief.length, 0.0)]
+        below = _round_steps(Layer.SHANK, self.below, relief[0].bottom if relief else 0.0, -1)
+        return (*reversed(below), *relief, main, *above)
+
+    @property
+    def round_steps(self) -> list[tuple[Cylinder, Feature]]:
+        """Each step but the main one, with its feature, from the lowest to the highest."""
+        sizes = [*reversed(self.below), *filter(None, [self.relief]), *self.above]
+        return list(zip(sizes, [step for step in self.steps if step.layer != Layer.OUTLINE], strict=True))
 
     @property
     def bottom(self) -> float:
@@ -162,7 +192,7 @@ class Plate:
     @cached_property
     def _about_axis(self) -> list[Feature]:
         """The features other than holes, from the outside in. The steps below the main one come last."""
-        thickness, main_index = self.thickness, len(self.below)
+        thickness, main_index = self.thickness, [step.layer for step in self.steps].index(Layer.OUTLINE)
         features = [self.steps[main_index]]
         groove, slot = self.groove, self.slot
         if groove:
@@ -214,8 +244,11 @@ class Plate:
         """The least thickness of material between two features; None for a plain plate."""
         return min((clearance.width for clearance in self._clearances if clearance.is_wall), default=None)
 
-    def thickened(self, stock: Mapping[Layer, float]) -> Plate:
-        """Return the plate with stock left on its walls. `stock` gives the amount for each layer; holes get none."""
+    def thickened(self, stock: Mapping[Layer, float], *, spares_keyway: bool = False) -> Plate:
+        """Return the plate with stock left on its walls. `stock` gives the amount for each layer; holes get none.
+
+        With `spares_keyway`, a keyed bore has stock on its round wall alone.
+        """
         if not any(stock.values()):
             return self
         on_boss, on_flanks = stock.get(Layer.BOSS, 0), stock.get(Layer.GROOVE)
@@ -223,13 +256,22 @@ class Plate:
         if groove and on_flanks:
             inner, outer = groove.inner.offset(on_flanks), groove.outer.offset(-on_flanks)
             groove = Groove(inner, outer, groove.width - 2 * on_flanks, groove.depth)
+        bore, keyed = self.bore, keyway_in(self.bore)
+        if bore and Layer.BORE in stock:
+            bore = keyed.narrowed(stock[Layer.BORE]) if keyed and spares_keyway else bore.offset(-stock[Layer.BORE])
         return replace(
             self,
             outline=self.outline.offset(stock.get(Layer.OUTLINE, 0)),
-            bore=self.bore.offset(-stock.get(Layer.BORE, 0)) if self.bore else None,
+            bore=bore,
             groove=groove,
+            slot=self.slot.narrowed(on_flanks) if self.slot and on_flanks else self.slot,
             above=tuple(step._replace(diameter=step.diameter + 2 * on_boss) for step in self.above),
         )
+
+    def without_keyway(self) -> Plate:
+        """Return the plate as a wheel or a cutter sees it that finishes only the round wall of a keyed bore."""
+        keyed = keyway_in(self.bore)
+        return replace(self, bore=Contour.circle(keyed.radius)) if keyed else self
 
     @cached_property
     def _uncrossed(self) -> tuple[tuple[Feature, ...], Ends]:
@@ -266,8 +308,14 @@ class Plate:
     @cached_property
     def views(self) -> Views:
         holes = tuple(Arc(centre, pattern.diameter / 2) for pattern in self.holes for centre in pattern.centres)
-        return Views(
-            features=self.features, drawn=self.drawn, holes=holes, line=self.section_line, has_axis=self.has_axis
+        return self.views_class(
+            features=self.features,
+            drawn=self.drawn,
+            holes=holes,
+            line=self.section_line,
+            has_axis=self.has_axis,
+            journals=tuple(step for size, step in self.round_steps if size.is_journal),
+            fitted_steps=tuple(step for size, step in self.round_steps if size.fit),
         )
 
     @property
@@ -308,13 +356,18 @@ def _circle(cylinder: Cylinder, centre: complex = 0) -> Contour:
     return Contour.circle(cylinder.diameter / 2, centre)
 
 
-def _round_steps(name: str, layer: Layer, steps: Sequence[Cylinder], z: float, direction: int) -> list[Feature]:
+def step_name(layer: Layer, number: int, count: int) -> str:
+    """Return what messages call one of the `count` steps of a boss or a shank."""
+    return f"step {number} of the {layer.lower()}" if count > 1 else f"the {layer.lower()}"
+
+
+def _round_steps(layer: Layer, steps: Sequence[Cylinder], z: float, direction: int) -> list[Feature]:
     """Stack cylinders from the height `z`: upwards with a `direction` of +1, and downwards with −1."""
     features = []
     for number, step in enumerate(steps, 1):
         end = z + direction * step.length
-        step_name = f"step {number} of {name}" if len(steps) > 1 else name
-        features.append(Feature(step_name, layer, _circle(step), False, min(z, end), max(z, end)))
+        name = step_name(layer, number, len(steps))
+        features.append(Feature(name, layer, _circle(step), False, min(z, end), max(z, end)))
         z = end
     return features
 

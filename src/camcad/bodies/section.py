@@ -43,6 +43,8 @@ class ViewSize(NamedTuple):
     direction: complex
     prefix: str = ""
     layer: Layer | None = None  # The layer of the feature whose fit may apply to the size.
+    feature: str = ""  # That feature's name.
+    room: float = 0.0  # For the diameter of a solid step, its length. The dimension may then stand on the step itself.
 
     @property
     def value(self) -> float:

@@ -1,6 +1,6 @@
 """A groove that runs right across a rectangular plate, and so parts its top layer into two lands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from camcad.bodies.body import OrientedEdge
 from camcad.bodies.faces import Ends
@@ -37,6 +37,16 @@ class Slot:
         """The outline of the slot's floor, within the plate."""
         low_right, low_left, up_right, up_left = self._corners
         return Contour((*backwards(self.lower), Line(low_right, up_right), *self.upper, Line(up_left, low_left)))
+
+    def narrowed(self, stock: float) -> "Slot":
+        """Return the slot with this stock on both its flanks."""
+        return replace(
+            self,
+            lower=tuple(piece.offset(stock) for piece in self.lower),
+            upper=tuple(piece.offset(-stock) for piece in self.upper),
+            whole=self.whole.offset(-stock),
+            width=self.width - 2 * stock,
+        )
 
     def layers(self, corner: complex, thickness: float) -> tuple[list[Feature], Ends]:
         """Split a plate that reaches from the origin to `corner` into a base, and the two lands beside the slot.

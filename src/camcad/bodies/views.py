@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from camcad.bodies.feature import Feature, Layer
-from camcad.bodies.keyway import KeyedBore, keyway_in
+from camcad.bodies.gauging import Anchors, Datum, PointTable, anchors_on, polar_table
+from camcad.bodies.keyway import KEYWAY, KeyedBore, keyway_in
 from camcad.bodies.section import SectionLine, ViewSize
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
@@ -37,6 +38,8 @@ class Views:
     holes: tuple[Arc, ...]  # Each of these gets a centre mark.
     line: SectionLine
     has_axis: bool
+    journals: tuple[Feature, ...] = ()
+    fitted_steps: tuple[Feature, ...] = ()  # The round steps that have a fit.
 
     def _on(self, *layers: Layer) -> list[Feature]:
         return [feature for feature in self.features if feature.layer in layers]
@@ -70,7 +73,11 @@ class Views:
         import shapely
 
         edges = [closed_points(feature.section(feature.top), tolerance) for feature in self.features if feature.slope]
+        widest = 0.0  # Of the steps above the one at hand, which hide it.
         for shank in self._on(Layer.SHANK):
+            if shank.contour.max_radius <= widest:
+                continue
+            widest = shank.contour.max_radius
             rim = shapely.LineString(xy_rows(closed_points(shank.contour, tolerance)))
             edges += lines_in(rim.difference(region(self.features[0].contour)))
         return edges
@@ -121,6 +128,91 @@ class Views:
         groove_rims = self._groove_crossings().reshape(-1, 2) + 1j * self.features[0].top
         return [*rims, *corners, *groove_rims]
 
+    @property
+    def is_solid(self) -> bool:
+        """Whether it has no bore, hole or groove."""
+        return not any(feature.is_hole for feature in self.features)
+
+    def step_edges(self) -> list[Points]:
+        """Return the edges between the steps, which are seen where a solid body is drawn uncut."""
+        return [rim for step in self.features for z in (step.bottom, step.top) for rim in self._rims(step, z)]
+
+    @property
+    def flanks(self) -> list[Feature]:
+        """The working walls: a groove's, or else the outline, or else the bore. A plain round wall is none."""
+        shaped = [wall for wall in self._on(Layer.OUTLINE) if not _is_round(wall)]
+        shaped += [wall for wall in self._on(Layer.BORE) if not (_is_round(wall) or self._keyway)]
+        return self._on(Layer.GROOVE) or shaped[:1]
+
+    def flank_anchors(self) -> Anchors:
+        """Return where a leader may point at the working flank; or on a round part, at its outline."""
+        wall = self.flanks[-1] if self.flanks else self.features[0]
+        name = "both flanks" if len(self.flanks) > 1 else ""
+        return anchors_on(name, wall.contour.pieces, wall.outward_sign)
+
+    def wall_anchors(self, layer: Layer) -> Anchors:
+        """Return where a leader may point at the first wall on this layer."""
+        wall = self._on(layer)[0]
+        return anchors_on(wall.name, wall.contour.pieces, wall.outward_sign)
+
+    def point_tables(self, unit: float) -> list[PointTable]:
+        """Return a table of points for each working flank. `unit` is the size in mm of the drawing's unit."""
+        flanks = self.flanks
+        captions = ["the outer flank", "the inner flank"] if len(flanks) > 1 else [flank.name for flank in flanks]
+        count = 24 if len(flanks) > 1 else 36
+        return [
+            polar_table(f"{caption} at its wide end" if flank.slope else caption, flank.contour.pieces, count)
+            for caption, flank in zip(captions, flanks, strict=True)
+        ]
+
+    @property
+    def gauging_height(self) -> float:
+        """The height z at which the tabled points hold, unless a table gives its own."""
+        wall = (self.flanks or self.features)[0]
+        return wall.bottom if wall.slope else (wall.bottom + wall.top) / 2
+
+    @property
+    def datums(self) -> list[Datum]:
+        """The one or two features that give the datum axis.
+
+        They are the journals, or else the bore, the steps that have a fit, the shank, or a round outline.
+        """
+        choices = (
+            self.journals,
+            [bore for bore in self._on(Layer.BORE) if bore not in self.flanks],
+            self.fitted_steps,
+            sorted(self._on(Layer.SHANK), key=lambda step: step.bottom - step.top)[:1],
+            [outline for outline in self._on(Layer.OUTLINE) if _is_round(outline)],
+        )
+        chosen = next((list(choice) for choice in choices if choice), [])
+        return [Datum(wall.name, self._side_anchors(wall)) for wall in dict.fromkeys([*chosen[:1], *chosen[-1:]])]
+
+    def _side_anchors(self, wall: Feature) -> Anchors:
+        """Return places on both sides of a wall in the section."""
+        heights = np.linspace(wall.bottom, wall.top, 5)[1:-1]
+        sides = np.array([self.line.crossings(wall.section(z))[[0, -1]] + 1j * z for z in heights])
+        normals = np.tile([-wall.outward_sign + 0j, wall.outward_sign], len(heights))
+        return Anchors(wall.name, sides.ravel(), normals, is_in_section=True)
+
+    def runout_anchors(self) -> list[Anchors]:
+        """Return the faces that a runout applies to: a base circle, and the round faces that are not the one datum.
+
+        Of the steps, only journals and those with a fit count. A part with none of these has its top face.
+        """
+        datums = [datum.feature for datum in self.datums]
+        walls = [*filter(_is_round, self._on(Layer.OUTLINE, Layer.BORE)), *self.journals, *self.fitted_steps]
+        faces = [self._side_anchors(wall) for wall in dict.fromkeys(walls) if [wall.name] != datums]
+        for flank in self.flanks[-1:]:
+            dwells = [piece for piece in flank.contour.pieces if isinstance(piece, Arc) and abs(piece.centre) < 1e-6]
+            if dwells and not flank.contour.corners:
+                base = max(dwells, key=lambda arc: -flank.outward_sign * arc.radius)
+                faces.insert(0, anchors_on("dwell", [base], flank.outward_sign))
+        if faces:
+            return faces
+        outline = self.features[0]
+        ends = 0.95 * self.line.crossings(outline.section(outline.top))[[0, -1]] + 1j * outline.top
+        return [Anchors("face", ends, np.full(2, 1j), is_in_section=True)]
+
     def _rims(self, hole: Feature, z: float) -> list[Points]:
         """Return the lines that span a hole's openings in the section, at the height `z`."""
         return [pair + 1j * z for pair in self.line.crossings(hole.section(z)).reshape(-1, 2)]
@@ -133,7 +225,7 @@ class Views:
         """Yield the overall sizes, and those of a keyway that lies along x or y."""
         outline = self.features[0]
         if outline.circle:
-            yield ViewSize(*_extremes(outline.contour, 1), 1, "Ø", Layer.OUTLINE)
+            yield ViewSize(*_extremes(outline.contour, 1), 1, "Ø", Layer.OUTLINE, outline.name)
         else:
             yield ViewSize(*_extremes(outline.contour, 1), 1, "", Layer.OUTLINE)
             yield ViewSize(*_extremes(outline.contour, 1j), 1j, "", Layer.OUTLINE)
@@ -143,12 +235,14 @@ class Views:
         across = (floor.last - floor.first) / floor.length
         direction: complex = 1j
         if abs(across.real) < 1e-9:
-            yield ViewSize(floor.first, floor.last, 1j)
+            yield ViewSize(floor.first, floor.last, 1j, "", Layer.BORE, KEYWAY)
         elif abs(across.imag) < 1e-9:  # The section does not show this keyway's depth.
             direction = 1
-            yield ViewSize(floor.first, floor.last, 1)
+            yield ViewSize(floor.first, floor.last, 1, "", Layer.BORE, KEYWAY)
             yield ViewSize(complex(0, -math.copysign(radius, floor.first.imag)), floor.first, 1j)
-        yield ViewSize(-direction * radius, direction * radius, direction, "Ø", Layer.BORE)
+        yield ViewSize(
+            -direction * radius, direction * radius, direction, "Ø", Layer.BORE, self._on(Layer.BORE)[0].name
+        )
 
     def section_sizes(self) -> Iterator[ViewSize]:
         """Yield the sizes of the bore and the round steps, the depth of a groove, and the thickness."""
@@ -171,11 +265,18 @@ class Views:
         is_full_width = np.abs(np.real(_extremes(contour, 1)) - ends.real).max() < 1e-6
         is_in_plan = feature.layer == Layer.BORE and self._keyway and abs(ends.real.sum()) < 1e-6
         if is_full_width and not is_in_plan:
-            yield ViewSize(ends[0], ends[1], 1, "Ø" if feature.circle else "", feature.layer)
+            room = feature.top - feature.bottom if self.is_solid else 0.0
+            name = "" if feature.layer == Layer.BORE and self._keyway else feature.name  # That is not its diameter.
+            yield ViewSize(ends[0], ends[1], 1, "Ø" if feature.circle else "", feature.layer, name, room)
 
     def _height(self, feature: Feature) -> ViewSize:
         bottom, top = (self.line.crossings(feature.section(z))[-1] + 1j * z for z in (feature.bottom, feature.top))
         return ViewSize(bottom, top, 1j)
+
+
+def _is_round(wall: Feature) -> bool:
+    """Tell whether a wall is a circle about the axis."""
+    return bool(wall.circle and abs(wall.circle.centre) < 1e-9)
 
 
 def closed_points(contour: Contour, tolerance: float) -> Points:

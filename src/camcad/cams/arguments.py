@@ -114,6 +114,12 @@ class CamArguments:
         if list(loads.given(wanted, other)) != [wanted]:
             member = "tool" if self.linkage else "follower"
             rules.fail(f"needs loads.{wanted} for this {member}, and no loads.{other}.", key=f"loads.{wanted}")
+        gravity = loads.gravity
+        if gravity and wanted == "inertia" and gravity.mass != 0 and not (gravity.mass and gravity.radius):
+            message = "needs the weight of a member that swings as loads.gravity = { mass = …, radius = … }."
+            rules.fail(message, key="loads.gravity")
+        if gravity and gravity.radius and wanted == "mass":
+            rules.fail("does not take loads.gravity.radius for a member that slides. Remove it.", key="loads.gravity")
         period = 360 / self.repeat
         spans = [force.to - force.start for force in loads.forces]
         if any(span > period + 1e-9 and span != 360 for span in spans):  # A force may always last the whole turn.
@@ -123,7 +129,7 @@ class CamArguments:
         else:
             refuse("spring_on", "follower_mass", "follower_inertia", why="without a linkage")
         if self.follower_type != "roller":
-            refuse("roller_rating", why="for this follower")
+            refuse("roller_rating", "roller_static_rating", why="for this follower")
         if loads.lash and has_two_flanks:
             refuse("lash", why="with a groove or a conjugate")
         if loads.polydyne and self.spline and self.spline.max_vibration:

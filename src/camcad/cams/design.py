@@ -6,6 +6,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -14,6 +15,7 @@ import numpy as np
 from camcad.cams import faults
 from camcad.cams.arguments import CamArguments
 from camcad.cams.columns import ColumnTable, csv_step_count
+from camcad.cams.contact_checks import ContactMaterials
 from camcad.cams.contours import sense_of
 from camcad.cams.datasheet import exact_rows, motion_rows, position_table, segment_table
 from camcad.cams.followers import heading_of
@@ -28,7 +30,7 @@ from camcad.cams.output import OutputMember, oscillator_of, output_is_angular, o
 from camcad.cams.peaks import max_pressure_angle, motion_results, segment_results, with_cam_figures
 from camcad.cams.placed import CamColumns, FollowerPlacing, FollowerTrack, PlacedCam
 from camcad.cams.results import CamResults, MotionDeviationResults
-from camcad.cams.sizing import HOLDING_WALL, Limits
+from camcad.cams.sizing import HOLDING_WALL, Demand, Limits
 from camcad.cams.sources import CurveSource, MotionSource, ProgramSource, SplineSource, StatedMotion
 from camcad.cams.views import CamView
 from camcad.checks import Check
@@ -52,6 +54,8 @@ if TYPE_CHECKING:
 
 Results = TypeVar("Results", bound=SolidResults)
 Shape = TypeVar("Shape")
+
+_STRESS_AIM_IF_RATIONAL = 0.998  # Rational curves change the acceleration a little, and so the stress.
 
 
 class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
@@ -109,10 +113,13 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
     def _view_of(self, columns: CamColumns) -> CamView:
         """Return the report's moving view of this kind of cam."""
 
-    @property
-    def _flank_width(self) -> float:
-        """The width over which the follower can touch the flank."""
+    def _flank_width(self, kinematics: CamKinematics) -> float:
+        """Return the width over which the follower can touch the flank."""
         return self._thickness
+
+    def _companions(self, kinematics: CamKinematics) -> list[CamKinematics]:
+        """Return the other cams whose size follows from this one's."""
+        return []
 
     @property
     def _closed_flank(self) -> Contour | None:
@@ -152,6 +159,10 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
         rules, top = Rules(self._arguments), Rules(self._keys.given())
         self._cam_args.check(rules, has_two_flanks=self._play is not None)
         self._check_arguments(rules, top)
+        loads, family = self._cam_args.loads, self._material.family if self._material else None
+        if loads and family and loads.given("material") and loads.material != family.name:
+            message = f"has loads.material = {loads.material!r}, but the job's material is {family.name}. Remove one."
+            rules.fail(message, key="loads.material")
         problems = [*rules.problems("cam", ""), *top.problems("", "the job")]
 
         def build_motion() -> None:
@@ -328,32 +339,60 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
     @cached_property
     def _rigid(self) -> RigidLoads | None:
         """The loads with a rigid follower train, or None if no loads are given."""
-        args, placed = self._cam_args, self._placed
+        rigid = self._rigid_loads(self._placed.output, self._placed.kinematics)
+        return self._adapt_loads(rigid) if rigid else None
+
+    def _rigid_loads(self, output: OutputMember, kinematics: CamKinematics) -> RigidLoads | None:
+        args = self._cam_args
         if not (args.loads and args.rpm):
             return None
         from camcad.cams.rigid_loads import RigidLoads
 
-        rigid = RigidLoads(
+        return RigidLoads(
             loads=args.loads,
             rpm=args.rpm,
             repeat=args.repeat,
-            output=placed.output,
-            kinematics=placed.kinematics,
-            flank_width=self._flank_width,
+            output=output,
+            kinematics=kinematics,
+            flank_width=self._flank_width(kinematics),
+            material=self._material,
             play=self._play,
         )
-        return self._adapt_loads(rigid)
 
     @cached_property
     def _elastic(self) -> ElasticResponse | None:
         """The response of the elastic follower train, or None if no stiffness is given."""
-        oscillator = oscillator_of(self._cam_args.loads, self._placed.output.scale.is_angular)
-        if not (oscillator and self._rigid):
+        return self._elastic_response(self._rigid) if self._rigid else None
+
+    def _elastic_response(self, rigid: RigidLoads) -> ElasticResponse | None:
+        oscillator = oscillator_of(rigid.loads, rigid.output.scale.is_angular)
+        if not oscillator:
             return None
         from camcad.cams.elastic_response import ElasticResponse
 
         spline = self._cam_args.spline
-        return ElasticResponse(self._rigid, oscillator, spline.max_vibration if spline else None)
+        return ElasticResponse(rigid, oscillator, spline.max_vibration if spline else None)
+
+    def _demands(self, output: OutputMember, limits: Limits) -> list[Demand]:
+        """Return the checks of strength that a size of "auto" must pass: the Hertz stress, if it has a limit."""
+        loads = self._cam_args.loads
+        follower_material = loads.follower_material.material if loads and loads.follower_material else None
+        limit = ContactMaterials(self._material, follower_material).limit
+        if not (loads and limit):
+            return []
+        aim = limit.value * (_STRESS_AIM_IF_RATIONAL if self._is_exact else 1)
+
+        def stress_margin(sized: CamKinematics) -> tuple[float, str]:
+            kinematics = replace(sized, cycle=output.follower_cycle)
+            rigid = self._rigid_loads(output, kinematics)
+            assert rigid
+            rigid = replace(rigid, conjugate=next(iter(self._companions(kinematics)), None))
+            if rigid.max_stress is None:  # No size would help, and the check says so.
+                return math.inf, ""
+            elastic = self._elastic_response(rigid)
+            return aim - max([rigid.max_stress, *(elastic.max_stresses.values() if elastic else ())]), "Hertz stress"
+
+        return [stress_margin]
 
     def _cam_results(self) -> CamResults:
         """Measure what every cam has. A kind adds its own results to these."""

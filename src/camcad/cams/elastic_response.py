@@ -66,6 +66,18 @@ class ElasticResponse:
         """The greatest force on each flank, in N."""
         return [float(force.max()) for force in self._forces]
 
+    @cached_property
+    def max_stresses(self) -> dict[str, float]:
+        """The greatest Hertz stress on each part under the true forces, by role. It is empty if that is unbounded."""
+        if self.rigid.max_stress is None:
+            return {}
+        sample = self.rigid.train.cycle.sample
+        peaks = {
+            flank: float(flank.stress_under(force, sample(flank.unit_stress, DEGREES)).max())
+            for flank, force in zip(self.rigid.flanks, self._forces, strict=True)
+        }
+        return {part: max(peaks[flank] for flank in flanks) for part, flanks in self.rigid.flanks_by_part.items()}
+
     @property
     def _speeds(self) -> Reals:
         """The speeds in rpm at which the residual vibration is sampled."""
@@ -103,8 +115,11 @@ class ElasticResponse:
         )
 
     def checks(self) -> Iterator[Check]:
-        """Yield the checks of the jump speed and of the residual vibration, where they apply."""
-        results = self.results
+        """Yield the checks of the Hertz stress, the jump speed and the residual vibration, where they apply."""
+        results, materials = self.results, self.rigid.materials
+        if materials.limit:
+            for part, stress in self.max_stresses.items():
+                yield from materials.checks(stress, part, "Hertz stress, elastic")
         if results.jump:
             yield self._jump_check(results.jump.jump_rpm)
         if results.max_residual_vibration is not None:

@@ -50,7 +50,8 @@ class InternalCam(TurningCam[RingResults, RingShape]):
     - `outer_diameter`: the ring's outside diameter, in mm.
     - `motion`, `follower`, `rotation`, `spline`, `table`, `repeat`, `rpm`, `max_pressure_angle`,
       `min_curvature_radius`, `linkage`, `mechanism`, `loads`: as for `Cam`.
-    - `thickness`, `holes`, `mill`, `grind`, `probe`, `tolerance`, `nurbs`, `construction`, `csv`: see Design.
+    - `thickness`, `holes`, `mill`, `grind`, `probe`, `tolerance`, `nurbs`, `construction`, `csv`, `material`,
+      `drawing`: see Design.
 
     >>> import camcad
     >>> motion = camcad.Motion().move(to=18, span=150).dwell(60).move(to=0, span=120).dwell("rest")
@@ -107,7 +108,7 @@ class InternalCam(TurningCam[RingResults, RingShape]):
         return self._plate(self._shape.rim, bore=self.contour)
 
     def _route(self) -> Route:
-        return PlateRoute(keys=self._keys, plate=self._first_plate, working_wall=Layer.BORE)
+        return PlateRoute(keys=self._keys, plate=self._first_plate, material=self._material, working_wall=Layer.BORE)
 
     def _track(self, role: str) -> FollowerTrack:
         return FollowerTrack(self._placed.kinematics, self._placed.heading, self._first_plate, Layer.BORE, self.contour)

@@ -40,7 +40,8 @@ def motion_limits(
     def to_follower(segment: SmoothSegment) -> SmoothSegment:
         return output.rigid_tool_motion(segment).through(output.gearing).scaled(direction)
 
-    for limit in follower_limits(kinematics, placed.limits, aim, may_undercut=may_undercut, to_follower=to_follower):
+    limits = placed.limits.of_conjugate() if conjugate else placed.limits
+    for limit in follower_limits(kinematics, limits, aim, may_undercut=may_undercut, to_follower=to_follower):
         name = f"{limit.name} of the conjugate cam" if conjugate else limit.name
         yield MotionLimit(name, limit.margin, limit.order + derivatives)
 

@@ -34,7 +34,7 @@ def conjugate_kinematics(kinematics: CamKinematics, base_radius: float | None = 
 
 def conjugate_contour(conjugate: CamKinematics, limits: Limits) -> Contour:
     """Return the conjugate cam's contour as it stands beside the first cam, at cam angle 0."""
-    contour = cam_contour(conjugate, limits=limits, name="the conjugate cam")
+    contour = cam_contour(conjugate, limits=limits, name="the conjugate cam").offset(-limits.clearance)
     return contour if conjugate.mount.is_angular else contour.moved(-1)  # Undo a sliding follower's half turn.
 
 

@@ -21,7 +21,10 @@ def with_rational_curves(placed: PlacedCam, companions: Companions) -> PlacedCam
     for growth in _GROWTHS:
         sized = stated.resized(size.value + growth) if size and growth else stated
         kinematics = made_rational(sized, limits)
-        if not size or all(min(limits.margins(cam, 3).values()) >= 0 for cam in [kinematics, *companions(sized)]):
+        if not size:
+            break
+        cams = [(kinematics, limits), *((cam, limits.of_conjugate()) for cam in companions(sized))]
+        if all(min(own.margins(cam, 3).values()) >= 0 for cam, own in cams):
             break
     output = placed.output
     return replace(

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from camcad.cams.drive import DriveResults
 from camcad.cams.motions.axis import MotionScale
 from camcad.figures import DEGREES, FORCE, HOURS, LENGTH, SECONDS, TORQUE, Dimension
 from camcad.results import (
@@ -156,6 +157,7 @@ class LoadResults(ScaledResult):
 
     max_force: Newtons | None
     max_torque: NewtonMetres | None
+    drive: Annotated[DriveResults | None, Layout.INLINE] = None
     max_stress: Megapascals | None
     contact_width: Millimetres
     spring: Annotated[SpringResults | None, Layout.INLINE] = None

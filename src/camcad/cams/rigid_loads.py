@@ -8,21 +8,26 @@ from functools import cached_property
 import numpy as np
 
 from camcad.cams.columns import Column
-from camcad.cams.dynamics.loads import LIFE_EXPONENT, Flank
-from camcad.cams.dynamics.materials import MATERIALS
-from camcad.cams.dynamics.train import ProcessForce, Train
+from camcad.cams.contact_checks import LIFE_EXPONENT, ContactMaterials, life_check, rating_check
+from camcad.cams.drive import DriveResults, drive_results
+from camcad.cams.dynamics.loads import Flank
+from camcad.cams.dynamics.train import ProcessForce, Train, Weight
 from camcad.cams.keys.loads import LoadsTable
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import AngleFunction, SmoothSegment, rate
 from camcad.cams.output import OutputMember, TrainUnits
 from camcad.cams.results import LoadResults, RollerLife, SpringResults
-from camcad.checks import Check, lower_check, upper_check
+from camcad.checks import Check, lower_check
 from camcad.errors import DesignError
-from camcad.figures import FORCE, HOURS, RPM, SECONDS, STRESS, TORQUE
+from camcad.figures import FORCE, RPM, SECONDS, STRESS, TORQUE
 from camcad.geometry.jet import Reals
+from camcad.materials.families import FAMILIES
+from camcad.materials.material import Material
 from camcad.units import Units, angle_text, length_text, limit_text, units_of_messages
 
 NEWTON_METRE = 1000.0  # In newton millimetres.
+_GRAVITY = 9.80665  # In m/s².
+_LEAST_ROLLER_LOAD = 0.0167  # The share of its static rating below which a roller may slide, after SKF.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,8 +44,9 @@ class RigidLoads:
     output: OutputMember
     kinematics: CamKinematics
     flank_width: float
+    material: Material | None
     conjugate: CamKinematics | None = None
-    play: float | None = None  # The running clearance of a groove or a rib in mm; None if there is only one flank.
+    play: float | None = None  # The running clearance between two flanks in mm; None if there is only one flank.
     is_trimmed: bool = False
 
     @cached_property
@@ -76,15 +82,30 @@ class RigidLoads:
             spring_is_on_tool=loads.spring_on == "tool",
             lash=loads.lash * tool_units.position,
             forces=forces,
+            weight=self._weight,
         )
         if not train.engaged.segments:
             raise DesignError("cam.loads.lash is more than the cam lifts. Use less.")
         return train
 
+    @property
+    def _weight(self) -> Weight | None:
+        gravity = self.loads.gravity
+        if not gravity:
+            return None
+        force = _GRAVITY * (self.loads.mass_or_inertia if gravity.mass is None else gravity.mass)
+        swing = math.radians(1) if self.output.scale.is_angular else 0.0
+        return Weight(force * (gravity.radius or 1.0), math.radians(gravity.angle), swing)
+
+    @cached_property
+    def materials(self) -> ContactMaterials:
+        follower = self.loads.follower_material
+        return ContactMaterials(self.material, follower.material if follower else None, FAMILIES[self.loads.material])
+
     @cached_property
     def flanks(self) -> list[Flank]:
         """The one or two flanks that carry the load. The one that pushes the follower outwards comes first."""
-        materials = MATERIALS[self.loads.material], MATERIALS[self.loads.follower_material]
+        materials = self.materials.elastic_constants
         width = min(self.loads.width or math.inf, self.flank_width)
         first = Flank(train=self.train, kinematics=self.kinematics, width=width, materials=materials)
         if self.conjugate:
@@ -107,6 +128,11 @@ class RigidLoads:
         if self.is_trimmed or not self.flanks[0].has_stress:
             return dict.fromkeys(self.flanks_by_part)
         return {part: self._peak([flank.stress for flank in flanks]) for part, flanks in self.flanks_by_part.items()}
+
+    @property
+    def max_stress(self) -> float | None:
+        """The greatest Hertz stress on any flank, or None if it has no bound."""
+        return _greatest(self._max_stresses)
 
     def _peak(self, functions: Sequence[AngleFunction]) -> float | None:
         """Return the greatest value of any of the functions while the lash is closed, or None if there is an impact."""
@@ -140,12 +166,23 @@ class RigidLoads:
             _scale=self.output.scale,
             max_force=_greatest(self._max_forces),
             max_torque=None if torque is None else torque / NEWTON_METRE,
-            max_stress=_greatest(self._max_stresses),
+            drive=None if torque is None else self._drive(torque),
+            max_stress=self.max_stress,
             contact_width=self.flanks[0].width,
             spring=self._spring() if len(self.flanks) == 1 else None,
             seating_velocity=self._hardest_seating[0] * train.speed if train.seatings else None,
             max_roller_rpm=roller_rpm,
             roller=min(self._roller_lives.values(), key=lambda life: life.roller_life or math.inf, default=None),
+        )
+
+    def _drive(self, peak_torque: float) -> DriveResults:
+        train = self.train
+        rms = math.sqrt(train.mean(lambda segment, angle: train.torque(segment, angle) ** 2))
+        return drive_results(
+            rms=rms / NEWTON_METRE,
+            mean=train.mean(train.torque) / NEWTON_METRE,
+            peak=peak_torque / NEWTON_METRE,
+            rpm=self.rpm,
         )
 
     def _spring(self) -> SpringResults:
@@ -175,14 +212,22 @@ class RigidLoads:
             yield lower_check("Lift-off speed", spring.lift_off_rpm, self.rpm, RPM, source="its speed", advice=advice)
         elastic = dict(zip(self.flanks, elastic_forces, strict=False))
         for part, flanks in self.flanks_by_part.items():
-            yield upper_check("Hertz stress", self._max_stresses[part], None, STRESS, part=part)
-            if rating := self.loads.roller_rating:
-                force = self._max_forces[part]
-                if force is not None:
-                    force = max(force, *(elastic.get(flank, 0.0) for flank in flanks))
-                yield _roller_check(force, rating, part)
-            if life := self._roller_lives.get(part):
-                yield lower_check("Roller life", life.roller_life, None, HOURS, part=part)
+            yield from self.materials.checks(self._max_stresses[part], part)
+            force = self._max_forces[part]
+            if force is not None:
+                force = max(force, *(elastic.get(flank, 0.0) for flank in flanks))
+            yield from self._roller_checks(force, part)
+
+    def _roller_checks(self, force: float | None, part: str) -> Iterator[Check]:
+        """Judge the roller on one part, under its greatest `force`, by the ratings that the job gives."""
+        loads = self.loads
+        if loads.roller_rating:
+            yield rating_check("Roller load", force, loads.roller_rating, "roller_rating", part)
+        if loads.roller_static_rating:
+            yield rating_check("Roller load, static", force, loads.roller_static_rating, "roller_static_rating", part)
+        life = self._roller_lives.get(part)
+        if loads.roller_rating and (life or loads.min_roller_life):
+            yield life_check(life.roller_life if life else 0.0, loads.min_roller_life, loads.roller_rating, part)
 
     def _lift_off_advice(self, spring: SpringResults) -> str:
         """Return the advice for a follower that lifts off, with the preload that would hold it on."""
@@ -210,9 +255,17 @@ class RigidLoads:
                     f"At {angle_text(float(at[0]))} ({segment.place}) the lash closes off a ramp, at {speed}. "
                     'Start and end the lobe with a "linear" ramp that is higher than the lash.'
                 )
-        if self.play and (reverses_elastically or self._reverses):
+        spring, least_load = self.results.spring, _LEAST_ROLLER_LOAD * (self.loads.roller_static_rating or 0)
+        if spring and 0 < (spring.min_force or 0) < least_load:
             yield (
-                f"The force reverses, so the roller crosses the groove_clearance of {length_text(self.play)} and "
+                f"The force on the roller falls to {FORCE.in_message(spring.min_force or 0)}. Below "
+                f"{FORCE.in_message(least_load)} it may slide instead of rolling, by a second-hand rule of SKF's. "
+                "Use more preload, or a smaller roller."
+            )
+        if self.play and (reverses_elastically or self._reverses):
+            key = "conjugate_clearance" if self.conjugate else "groove_clearance"
+            yield (
+                f"The force reverses, so the roller crosses the {key} of {length_text(self.play)} and "
                 "strikes the other flank. That play and its impact are not modelled: the true forces, stresses and "
                 "position errors are greater than those given. Use less clearance, or a preload that holds one flank."
             )
@@ -242,16 +295,6 @@ class RigidLoads:
 
 def _greatest(by_part: dict[str, float | None]) -> float | None:
     return max((value for value in by_part.values() if value is not None), default=None)
-
-
-def _roller_check(force: float | None, rating: float, part: str) -> Check:
-    """Check the greatest force on a roller against its rating, both in N. A `force` of None is unbounded."""
-    load = "has no bound at an impact, and so is" if force is None else f"reaches {FORCE.in_message(force)},"
-    advice = (
-        f"The force on the roller {load} above its roller_rating of {FORCE.in_message(rating)}. "
-        "Use a stronger roller, or less load."
-    )
-    return upper_check("Roller load", force, rating, FORCE, part=part, source="its rating", advice=advice)
 
 
 def signed_force(forces: Sequence[Reals]) -> Reals:

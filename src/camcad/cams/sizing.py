@@ -1,9 +1,10 @@
 """Finds the smallest cam that meets its limits, and that holds its bore, its boss and its holes."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from camcad.bodies.clearances import LEAST_LAND
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
 from camcad.errors import DesignError, JobError
+from camcad.keys.fields import LARGEST
 from camcad.units import length_text
 
 _PRECISION = 0.001  # In mm, to which a size is found.
@@ -29,15 +31,21 @@ class Limits:
     # The roller's radius plus half the running clearance. With it, `min_curvature_radius` holds for both flanks.
     groove_half_width: float | None = None
     step_radius: float | None = None  # The radius of the fillet at the foot of a drop.
+    conjugate_clearance: float = 0.0  # The amount by which a conjugate cam is made smaller than its true envelope.
+    clearance: float = 0.0  # That amount for this cam itself.
     # For the remedies in messages: the key that sets this cam's size, if one does, and what else the job could change.
     size_key: str = "base_radius"
     has_spans: bool = True
     may_trim: bool = True
 
+    def of_conjugate(self) -> "Limits":
+        """Return the limits of the second cam of a pair."""
+        return replace(self, size_key="conjugate_base_radius", clearance=self.conjugate_clearance)
+
     def flank_depths(self, kinematics: CamKinematics) -> tuple[float, ...]:
         """Return how far each working flank lies inside the pitch curve. An outer flank's depth is negative."""
         if self.groove_half_width is None:
-            return (kinematics.mount.depth,)
+            return (kinematics.mount.depth + self.clearance,)
         return self.groove_half_width, -self.groove_half_width
 
     def pressure_angle_limits(self, kinematics: CamKinematics) -> dict[str, tuple[Cycle, float]]:
@@ -84,6 +92,7 @@ class Size(NamedTuple):
     value: float
     binding: str  # The limit that a smaller cam would break.
     is_set_by_feature: bool = False  # `binding` then names a feature that a smaller cam would not hold.
+    is_set_by_load: bool = False  # `binding` then names a check of strength that a smaller cam would fail.
 
 
 class FeatureWall(NamedTuple):
@@ -95,6 +104,9 @@ class FeatureWall(NamedTuple):
 
 WallFinder = Callable[[CamKinematics], FeatureWall]
 """A function that finds the thinnest wall round the features of a cam of some size."""
+Demand = Callable[[CamKinematics], tuple[float, str]]
+"""A function that gives the margin that a cam of some size has in a check of its strength, and that check's name."""
+
 Companions = Callable[[CamKinematics], list[CamKinematics]]
 """A function that gives the other cams whose size follows from this one's, and which must meet the limits too."""
 
@@ -105,10 +117,10 @@ def worst_margin(
     """Return the least margin that the cam or a companion has at this `size`, and the name of that limit."""
     sized = kinematics.resized(size)
     try:
-        cams = [sized, *companions(sized)]
+        cams = [(sized, limits), *((cam, limits.of_conjugate()) for cam in companions(sized))]
     except DesignError:
         return -math.inf, "conjugate"
-    return min((margin, name) for cam in cams for name, margin in limits.margins(cam, rounds).items())
+    return min((margin, name) for cam, own in cams for name, margin in own.margins(cam, rounds).items())
 
 
 def smallest_size(
@@ -186,13 +198,41 @@ def _grow_for_features(kinematics: CamKinematics, size: Size, find_wall: WallFin
     return size
 
 
+def _grow_for_loads(
+    kinematics: CamKinematics, limits: Limits, companions: Companions, size: Size, demands: Sequence[Demand]
+) -> Size:
+    """Return the size as it is, if it meets the `demands`; or else the least above it that also keeps the limits."""
+
+    def margin_at(value: float) -> tuple[float, str]:
+        geometric = worst_margin(kinematics, limits, companions, value)
+        return geometric if geometric[0] < 0 else min(demand(kinematics.resized(value)) for demand in demands)
+
+    margin, name = min(demand(kinematics.resized(size.value)) for demand in demands)
+    if margin >= 0:
+        return size
+    largest = min(kinematics.mount.size_range[1] - _PRECISION, LARGEST)
+    scan = size.value + np.append(0, np.geomspace(0.5, max(largest - size.value, 0.5), 32))
+    for low, high in pairwise(scan.tolist()):
+        if margin_at(high)[0] >= 0:
+            found = _bisect_size(margin_at, low, high)
+            return Size(found.value, name if found.binding == "axis" else found.binding, is_set_by_load=True)
+    raise DesignError(
+        f"no {limits.size_key.replace('_', ' ')} passes the check of the {name}. "
+        "Use a wider cam, a larger roller, a stronger material or less load."
+    )
+
+
 def auto_size(
     kinematics: CamKinematics,
     limits: Limits,
     companions: Companions = lambda kinematics: [],
     find_wall: WallFinder | None = None,
+    demands: Sequence[Demand] = (),
 ) -> Size:
-    """Find the smallest size that meets the limits and holds the features. Raise where there is no useful answer."""
+    """Find the smallest size that meets the limits, holds the features and bears the loads.
+
+    Raise where there is no useful answer.
+    """
     size, size_name = smallest_size(kinematics, limits, companions), limits.size_key.replace("_", " ")
     if size is None:
         raise DesignError(
@@ -201,6 +241,8 @@ def auto_size(
         )
     if find_wall:
         size = _grow_for_features(kinematics, size, find_wall)
+    if demands:
+        size = _grow_for_loads(kinematics, limits, companions, size, demands)
     if size.binding == "axis":
         given = {"max_pressure_angle": all(limits.pressure_angles), "min_curvature_radius": limits.min_curvature_radius}
         missing = [name for name, value in given.items() if not value]
@@ -214,10 +256,14 @@ def auto_size(
 
 
 def size_for_key(
-    kinematics: CamKinematics, limits: Limits, companions: Companions, find_wall: WallFinder | None
+    kinematics: CamKinematics,
+    limits: Limits,
+    companions: Companions,
+    find_wall: WallFinder | None,
+    demands: Sequence[Demand],
 ) -> Size:
     """Find the size that "auto" stands for. A cam that is merely short of jamming is of no use."""
-    size = auto_size(kinematics, limits, companions, find_wall)
+    size = auto_size(kinematics, limits, companions, find_wall, demands)
     if size.binding == "jamming":
         raise JobError(f'{limits.size_key} = "auto" needs cam.max_pressure_angle for this follower, such as 30.')
     return size

@@ -94,10 +94,6 @@ class TurningCam(CamDesign[Results, Shape]):
     def _closed_flank(self) -> Contour:
         return self._flank
 
-    def _companions(self, kinematics: CamKinematics) -> list[CamKinematics]:
-        """Return the other cams whose size follows from this one's."""
-        return []
-
     def _wall_finder(self, cycle: Cycle, limits: Limits) -> WallFinder | None:
         """Return a function that finds the thinnest wall round the cam's features, if its size bears on that."""
         return None
@@ -126,7 +122,8 @@ class TurningCam(CamDesign[Results, Shape]):
             follower = replace(follower, offset=offset)
         if given_radius == "auto":
             unplaced = CamKinematics(period, unsized_geometry(follower, output.outward, side), sense)
-            size = size_for_key(unplaced, limits, self._companions, self._wall_finder(output.follower_cycle, limits))
+            find_wall, demands = self._wall_finder(output.follower_cycle, limits), self._demands(output, limits)
+            size = size_for_key(unplaced, limits, self._companions, find_wall, demands)
             base_radius = size.value
         return FollowerPlacing(place_follower(follower, base_radius, output.outward, side), size, offset)
 

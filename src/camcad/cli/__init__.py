@@ -13,7 +13,21 @@ import sys
 
 import typer
 
-from camcad.cli import build, check, compare, hodograph, inspect, new, posts, preview, schema, simulate, sizes, verify
+from camcad.cli import (
+    build,
+    check,
+    compare,
+    hodograph,
+    inspect,
+    materials,
+    new,
+    posts,
+    preview,
+    schema,
+    simulate,
+    sizes,
+    verify,
+)
 from camcad.errors import CamcadError
 
 app = typer.Typer(
@@ -30,7 +44,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (new, check, build, preview, verify, simulate, inspect, hodograph, compare, sizes, posts, schema):
+for _module in (
+    new,
+    check,
+    build,
+    preview,
+    verify,
+    simulate,
+    inspect,
+    hodograph,
+    compare,
+    sizes,
+    materials,
+    posts,
+    schema,
+):
     app.command(_module.__name__.rpartition(".")[2])(_module.run)
 
 

@@ -42,6 +42,14 @@ def run(
             metavar="UNIT", help="The file's unit: mm, inch, cm or m. Default: that of its titles, or else the job's."
         ),
     ] = None,
+    origin: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WHERE",
+            help="For a profile tolerance: datum, if X0 Y0 of the points is the part's datum axis; or free. "
+            "Default: the verdict says if it matters.",
+        ),
+    ] = None,
     out: Annotated[
         Path, typer.Option("-o", "--out", metavar="DIR", help="The folder for the HTML page with the plots.")
     ] = Path("out"),
@@ -50,12 +58,13 @@ def run(
     """Compare a made part with its job, from probed points.
 
     The points are fitted to the design. The command prints the wall's centre and rotation, its errors of size and
-    form, and whether it is within its ISO fit. A part that is outside its fit still gives exit status 0.
+    form, and whether it is within its ISO fit and its drawing's profile tolerance. A part that is
+    outside them still gives exit status 0.
     """
     from camcad.cli.printing import print_result
     from camcad.job.studies.inspection import ProbingOptions, by_order, inspect_part
 
-    result = inspect_part(job, file, ProbingOptions(probe_radius, part, wall, columns, units), out)
+    result = inspect_part(job, file, ProbingOptions(probe_radius, part, wall, columns, units, origin), out)
     if not as_json:
         result["harmonics"] = by_order(result["harmonics"])
     print_result(result, as_json=as_json)

@@ -215,14 +215,17 @@ class NcProgram(FileContent):
 
 @dataclass(frozen=True, eq=False)
 class AxisCsv(FileContent):
-    """A process's table of its axes, such as a grinder's X and C over one revolution."""
+    """A process's table of its axes, such as a grinder's X and C over one revolution.
+
+    The table of a part's second grinding program has the name of its wall in its stem.
+    """
 
     process: Process
 
     @classmethod
     def of(cls, deliverable: Deliverable) -> list[Self]:
         return [
-            cls(deliverable, part.suffix, process)
+            cls(deliverable, ".".join([part.suffix, *process.files[0].label.split("-")[1:]]), process)
             for part in deliverable.parts
             for process in part.processes
             if process.has_axis_table

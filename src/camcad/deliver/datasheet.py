@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from camcad.bodies.feature import Layer
+from camcad.deliver.drawing_keys import NO_DRAWING_KEYS, DrawingTable
 from camcad.geometry.jet import Points
+from camcad.materials.material import Material
 
 Row = tuple[str, str]  # A row is a label and its value.
 
@@ -17,6 +19,14 @@ class Fit(NamedTuple):
     lower: float
     upper: float
     has_allowance: bool = False  # With a machining allowance, the part as drawn lies outside the limits.
+    feature: str = ""  # The name of its feature, where the layer has several sizes.
+
+
+class Designation(NamedTuple):
+    """The call-out of a wall by its standard."""
+
+    layer: Layer
+    text: str
 
 
 class Datasheet(NamedTuple):
@@ -30,6 +40,10 @@ class Datasheet(NamedTuple):
     sense: float = 0.0  # +1 if the part turns counter-clockwise, −1 if clockwise, and 0 if it does not turn.
     follower: Sequence[Points] = ()  # The follower's lines in the plan, at cam angle 0.
     role: str = ""  # The role by which the checks name the part. It stays the same if the part is delivered alone.
+    drawing: DrawingTable = NO_DRAWING_KEYS
+    material: Material | None = None
+    designation: Designation | None = None
+    is_shaft: bool = False
 
     def extended_with(
         self, *, rows: Sequence[Row] = (), sizes: Sequence[Row] = (), fits: Sequence[Fit] = ()

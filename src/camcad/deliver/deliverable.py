@@ -107,7 +107,7 @@ class Deliverable:
         """Return the role that a file's name holds, such as "hub" for shaft.hub.dxf. It is "" for the first part."""
         if file is None:
             return ""
-        return next((part.role for part in self.parts[1:] if f"{part.suffix}." in file.name.lower()), "")
+        return next((part.role for part in self.parts[1:] if f"{part.suffix.lower()}." in file.name.lower()), "")
 
     @property
     def assembly(self) -> tuple[Workpiece, ...]:

@@ -12,8 +12,16 @@ from camcad.errors import CamcadError
 from camcad.export.post import has_camcad_header, load_post
 from camcad.files import built_in_posts
 
-# The pattern of a part's role in a file's name, such as ".hub" or ".cam2", or nothing.
-_STEM = rf"(\.({SECOND_STEMS}|cam[0-9]+(_conjugate)?))?"
+
+def _stem_pattern(out: Path, name: str) -> str:
+    """Return the pattern of a part's role in a file's name, such as ".hub" or ".cam2", or nothing.
+
+    The cams of a camshaft may have any names, so those of the last build are taken from its summary.
+    """
+    named: list[str] = []
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        named = [re.escape(cam["part"]) for cam in json.loads((out / f"{name}.json").read_bytes())["camshaft"]["cams"]]
+    return rf"(\.({'|'.join([SECOND_STEMS, 'cam[0-9]+(_conjugate)?', *named])}))?"
 
 
 def paths_matching(out: Path, pattern: str) -> list[Path]:
@@ -47,7 +55,8 @@ def earlier_programs(out: Path, name: str) -> list[Path]:
             return False
         return has_header and path.suffix[1:] in {load_post(post).extension for post in built_in_posts()}
 
-    usual_name = rf"{re.escape(name)}{_STEM}\.(mill(-[0-9]+-T[0-9]+)?|probe|grind(-[0-9]+)?)\.[A-Za-z0-9]+"
+    labels = "(mill|hard)(-[0-9]+-T[0-9]+)?|probe|grind(-bore|-outline)?(-[0-9]+)?"
+    usual_name = rf"{re.escape(name)}{_stem_pattern(out, name)}\.({labels})\.[A-Za-z0-9]+"
     candidates = paths_matching(out, "|".join([usual_name, *(re.escape(str(each)) for each in listed)]))
     return [path for path in candidates if path.is_file() and is_ours(path)]
 
@@ -55,7 +64,7 @@ def earlier_programs(out: Path, name: str) -> list[Path]:
 def earlier_files(out: Path, name: str) -> list[Path]:
     """Return the earlier programs in `out`, followed by every other file with a name that this build could write."""
     suffixes = "|".join(re.escape(suffix) for suffix in (".json", *(row.suffix for row in FORMATS)) if suffix)
-    return earlier_programs(out, name) + paths_matching(out, f"{re.escape(name)}{_STEM}({suffixes})")
+    return earlier_programs(out, name) + paths_matching(out, f"{re.escape(name)}{_stem_pattern(out, name)}({suffixes})")
 
 
 @contextmanager

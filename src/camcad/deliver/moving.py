@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 
 from camcad.errors import DesignError
-from camcad.export.report import Plot, Scene
+from camcad.export.report import Figure, Plot, Scene
 from camcad.figures import Quantity
 from camcad.geometry.jet import Reals
 from camcad.units import Units
@@ -15,6 +15,14 @@ class MovingView:
 
     def animate(self, scene: Scene, units: Units, fault: DesignError | None) -> list[Plot]:
         """Add what moves to the scene, and mark any `fault`. Return the plots that follow the scene's slider."""
+        return []
+
+    def timing_chart(self, units: Units) -> list[Plot]:
+        """Return the plots of a timing chart over one turn, which stands at the top of the report."""
+        return []
+
+    def figures(self, units: Units) -> list[Figure]:
+        """Return still pictures, which follow the timing chart."""
         return []
 
     def panels(self, units: Units) -> Mapping[str, Sequence[Plot]]:

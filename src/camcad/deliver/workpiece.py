@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Protocol
 from camcad.bodies.body import Body
 from camcad.bodies.feature import Layer
 from camcad.errors import JobError
+from camcad.materials.material import Material
 from camcad.profiles.fitted import FittedProfile
 from camcad.programs.routes import Route
 from camcad.results import Result
@@ -39,6 +40,7 @@ class Workpiece:
     results: Result
     route: Route
     profiles: Mapping[Layer, FittedProfile] = field(default_factory=dict)  # The walls that may have a fit.
+    material: Material | None = None
     rational: RationalFit | None = None  # If there is one, NURBS formats are made from it in place of the body.
     shift: complex = 0  # The position of its axis in the report's picture.
     is_assembled: bool = False  # Whether it joins the first part in a STEP assembly.

@@ -55,8 +55,9 @@ class Design(ABC, Generic[Results]):
     own, each kind takes those of the `keys` at the top of a job that suit it:
 
     - `thickness` of the plate, 10 mm by default; `holes`, `boss` and `shank`; and `bore`, which may be a Contour too.
+    - `material`, a name or a mapping; and `drawing`, with the title block and the tolerances.
     - `strength` of a polygon connection; and `gear`, which adds the mating pitch curve.
-    - `mill`, `grind` and `probe`: the programs that `export` writes.
+    - `mill`, `hardening`, `grind` and `probe`: the programs that `export` writes.
     - `tolerance` of the files, 0.001 mm by default; and `nurbs`, `construction` and `csv`, which shape them.
 
     Wrong arguments raise a JobError at once. A design that cannot be made raises a DesignError, at the latest when its
@@ -153,7 +154,11 @@ class Design(ABC, Generic[Results]):
     def checks(self) -> tuple[Check, ...]:
         """Every limit and every advisory range of the design, for all its parts."""
         _ = self.results  # This raises if the design is refused.
-        return tuple(self._checks())
+        return self._checks_with(self._workpieces)
+
+    def _checks_with(self, parts: Sequence[Workpiece]) -> tuple[Check, ...]:
+        """Return the design's own checks, and those of the programs of these parts."""
+        return (*self._checks(), *(check for part in parts for check in part.route.checks(part.role)))
 
     def _read_as(self) -> Iterable[str]:
         """Give a line for each measured file that the design was made from, which says how it was read."""
@@ -236,10 +241,13 @@ class Design(ABC, Generic[Results]):
     def _all_warnings(self, checks: Sequence[Check], units: Units) -> tuple[str, ...]:
         return (*(warning_of(check, units) for check in failed(checks)), *self._warnings())
 
-    def _deliverable(self, name: str, units: Units) -> Deliverable:
-        """Work the design out, and gather all that its files are made from."""
+    def _deliverable(self, name: str, units: Units, machined: Workpiece | None = None) -> Deliverable:
+        """Work the design out, and gather all that its files are made from.
+
+        If only one part is `machined`, its programs are checked in place of the design's.
+        """
         with message_units(units):
-            checks = self.checks
+            checks = self._checks_with([machined]) if machined else self.checks
             roles = [each.role for each in self._workpieces] or [""]
             return Deliverable(
                 name=name,
@@ -263,7 +271,7 @@ class Design(ABC, Generic[Results]):
 
         A part without a role, which is the first, also keeps the motion and the construction curves.
         """
-        whole = self._deliverable(name, units)
+        whole = self._deliverable(name, units, workpiece)
         alone = replace(
             whole,
             parts=(replace(workpiece, role="", shift=0, is_assembled=False),),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from camcad.arguments import require_positive, require_type, typed
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
+from camcad.checks import failed, warning_of
 from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.workpiece import Workpiece
@@ -63,8 +64,8 @@ class Part:
         bore: Contour | None = None,
         tolerance: float = 0.001,
         holes: Iterable[Keys] | None = None,
-        boss: Keys | None = None,
-        shank: Keys | None = None,
+        boss: Keys | Sequence[Keys] | None = None,
+        shank: Keys | Sequence[Keys] | None = None,
     ) -> None:
         """Make a plate from its contours. The class's docstring explains the arguments."""
         require_positive(thickness=thickness, tolerance=tolerance)
@@ -119,15 +120,17 @@ class Part:
         name: str = "part",
         formats: str | Iterable[str] | None = None,
         mill: Keys | None = None,
-        grind: Keys | None = None,
+        grind: Keys | Sequence[Keys] | None = None,
         probe: Keys | None = None,
+        hardening: Keys | None = None,
         units: Units = "mm",
         strict: bool = False,
     ) -> dict[str, Any]:
         """Write files called `name` into the folder `out`, each verified as written, and return the summary.
 
         `formats` are names such as "dxf,step"; by default the usual ones. `mill`, `grind` and `probe` have the keys of
-        a job file's tables, in millimetres, and each gives a program. `units` are those of the files and the summary,
+        a job file's tables, in millimetres, and each gives a program. With `hardening`, they go that route.
+        `units` are those of the files and the summary,
         "mm" or "inch". With `strict`, a failed check of the part's design raises a DesignError. On a CamcadError, no
         file is written.
 
@@ -137,7 +140,7 @@ class Part:
         >>> [file["path"] for file in shaft.export("out", name="end", formats="dxf,gcode", mill=cutter)["files"]]
         ['end.dxf', 'end.mill.nc']
         """
-        programs = {"mill": mill, "grind": grind, "probe": probe}
+        programs = {"mill": mill, "grind": grind, "probe": probe, "hardening": hardening}
         return export_files(partial(self._deliverable, programs), out, name, formats, units, strict)
 
     def to_cadquery(self) -> cadquery.Workplane:
@@ -186,7 +189,10 @@ class Part:
             deliverable = self._design._part_deliverable(workpiece, name, units)
         else:
             assert isinstance(workpiece.results, PartResults)
+            checks = tuple(route.checks(""))
             deliverable = Deliverable(
+                checks=checks,
+                warnings=tuple(warning_of(check, units) for check in failed(checks)),
                 name=name,
                 units=units,
                 tolerance=self._tolerance,

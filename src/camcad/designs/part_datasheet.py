@@ -1,11 +1,13 @@
 """Makes the datasheet rows that every part has: its thickness, its bore, its fits, and its holes, boss and shank."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from camcad.bodies.feature import Layer
-from camcad.bodies.keyway import keyway_in
-from camcad.deliver.datasheet import Datasheet, Fit, Row
-from camcad.designs.part_results import PartResults
+from camcad.bodies.keyway import KEYWAY, keyway_in
+from camcad.bodies.plate import step_name
+from camcad.deliver.datasheet import Datasheet, Designation, Fit, Row
+from camcad.designs.part_results import PartResults, StepResults
 from camcad.figures import DEGREES, LENGTH, bare_text
 from camcad.profiles.fitted import FittedProfile
 from camcad.profiles.results import InspectionSizes, ProfileResults, ZoneResults
@@ -27,6 +29,12 @@ def with_part_rows(
     if is_default_thickness:
         thickness += ", by default: the job gives none"
     rows = [("Profile", _profile_text(outline.results, units))] if outline else []
+    designations = [Designation(layer, each.designation) for layer, each in profiles.items() if each.designation]
+    rows += [("Standard", designation.text) for designation in designations]
+    if material := datasheet.material:
+        details = (material.description, material.hardness.text if material.hardness else "")
+        case = f"; case {material.case_depth} deep" if material.case_depth else ""
+        rows.append(("Material", ", ".join(filter(None, details)) + case))
     rows.append((thickness_label, thickness))
     if bore:
         rows += _bore_rows(bore, units)
@@ -39,23 +47,23 @@ def with_part_rows(
         # The middle of a fit often lies on a rounding tie, which noise must not decide.
         sizes.append(("Over bore and keyway", LENGTH.text(round(over_keyway, 9), units)))
     fits = [fit for layer, profile in profiles.items() for fit in _fits(layer, profile, units)]
-    return datasheet._replace(sizes=sizes).extended_with(rows=rows, fits=fits)
+    fits += _mounting_fits(results, units)
+    return datasheet._replace(sizes=sizes, designation=next(iter(designations), None)).extended_with(
+        rows=rows, fits=fits
+    )
 
 
 def _profile_text(profile: ProfileResults, units: Units) -> str:
     """Describe a profile as a drawing calls it out."""
 
-    def diameter(size: float | None, zone: ZoneResults | None) -> str:
-        return f"Ø{LENGTH.text(size, units)}" + (f" {zone.name}" if zone else "")
-
     if profile.outer_diameter:
-        outer = diameter(profile.outer_diameter, profile.outer_fit)
-        inner = diameter(profile.inner_diameter, profile.fit)
+        outer = _diameter_text(profile.outer_diameter, profile.outer_fit, units)
+        inner = _diameter_text(profile.inner_diameter, profile.fit, units)
         words = [f"{profile.type} {outer} × {inner}"]
     elif profile.type == "round":
-        words = [diameter(profile.diameter, profile.fit)]
+        words = [_diameter_text(profile.diameter, profile.fit, units)]
     else:
-        words = [f"{profile.type} {diameter(profile.diameter, profile.fit)}"]
+        words = [f"{profile.type} {_diameter_text(profile.diameter, profile.fit, units)}"]
     if profile.eccentricity:
         words.append(f"eccentricity {LENGTH.text(profile.eccentricity, units)}")
     if profile.allowance:
@@ -70,6 +78,7 @@ def _bore_rows(bore: FittedProfile, units: Units) -> Iterator[Row]:
     angle = DEGREES.text(bore.keys.angle, units) + (" counter-clockwise" if bore.keys.angle else "")
     if keyway := bore.keys.keyway:
         width, depth = LENGTH.text(keyway.width, units), LENGTH.text(keyway.depth, units)
+        width += f" {keyway.fit}" if keyway.fit else ""
         yield "Keyway", f"{width} wide, {depth} deep, at {angle} from +X"
     elif bore.keys.angle:
         yield "Bore turned by", angle
@@ -86,14 +95,42 @@ def _mounting_rows(results: PartResults, units: Units) -> Iterator[Row]:
         place = f"at {length(hole.at)}"
         if hole.count > 1:
             place = f"in equal steps on Ø{length(2 * abs(hole.at))}, the first {place}"
-        words = f"{hole.count} × Ø{length(hole.diameter)} {depth}, {place}"
+        words = f"{hole.count} × {_diameter_text(hole.diameter, hole.fit, units)} {depth}, {place}"
         if counterbore := hole.counterbore:
             words += f", counterbore Ø{length(counterbore.diameter)}, {length(counterbore.depth)} deep"
         yield "Holes", words
+
+    def steps_text(steps: Sequence[StepResults], measure: str) -> str:
+        return "; ".join(
+            f"{_diameter_text(step.diameter, step.fit, units)}, {measure} {length(step.length)}" for step in steps
+        )
+
     if boss := results.boss:
-        yield "Boss", f"Ø{length(boss.diameter)}, height {length(boss.height)}"
+        yield "Boss", steps_text(boss.steps or [StepResults(diameter=boss.diameter, length=boss.height)], "height")
+    if results.relief:
+        yield "Relief", steps_text([results.relief], "width")
     if shank := results.shank:
-        yield "Shank", f"Ø{length(shank.diameter)}, length {length(shank.length)}"
+        yield "Shank", steps_text(shank.steps or [StepResults(diameter=shank.diameter, length=shank.length)], "length")
+
+
+def _diameter_text(size: float | None, zone: ZoneResults | None, units: Units) -> str:
+    return f"Ø{LENGTH.text(size, units)}" + (f" {zone.name}" if zone else "")
+
+
+def _fit(layer: Layer, size: float, zone: ZoneResults, units: Units, **more: Any) -> Fit:
+    return Fit(layer, f"{bare_text(LENGTH.of(size, units))} {zone.name}", size + zone.lower, size + zone.upper, **more)
+
+
+def _mounting_fits(results: PartResults, units: Units) -> Iterator[Fit]:
+    """Yield the fits of the holes and of the round steps."""
+    for hole in results.holes or ():
+        if hole.fit:
+            yield _fit(Layer.HOLES, hole.diameter, hole.fit, units)
+    for layer, stack in ((Layer.BOSS, results.boss), (Layer.SHANK, results.shank)):
+        steps = (stack.steps or ()) if stack else ()
+        for number, step in enumerate(steps, 1):
+            if step.fit:
+                yield _fit(layer, step.diameter, step.fit, units, feature=step_name(layer, number, len(steps)))
 
 
 def _profile_sizes(layer: Layer, profile: ProfileResults, units: Units) -> Iterator[Row]:
@@ -118,9 +155,11 @@ def _named_sizes(sizes: InspectionSizes) -> Iterator[tuple[str, float]]:
 
 
 def _fits(layer: Layer, profile: FittedProfile, units: Units) -> Iterator[Fit]:
-    """Yield the fit of each of a profile's diameters that has one."""
+    """Yield the fit of each of a profile's diameters that has one, and that of its keyway."""
     results, polygon = profile.results, profile.polygon
     for zone, diameter in ((results.fit, polygon.diameter), (results.outer_fit, polygon.outer_diameter)):
         if zone and diameter:
-            name = f"{bare_text(LENGTH.of(diameter, units))} {zone.name}"
-            yield Fit(layer, name, diameter + zone.lower, diameter + zone.upper, bool(results.allowance))
+            yield _fit(layer, diameter, zone, units, has_allowance=bool(results.allowance))
+    if results.keyway_fit and profile.keys.keyway:
+        width = profile.keys.keyway.width
+        yield _fit(layer, width, results.keyway_fit, units, has_allowance=bool(results.allowance), feature=KEYWAY)

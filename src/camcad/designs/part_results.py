@@ -1,11 +1,15 @@
 """The results that every part has: the measures of its contours and features."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from typing import Annotated, Any
 
 from camcad.bodies.body import Body
-from camcad.bodies.plate import HolePattern, Plate
+from camcad.bodies.plate import Cylinder, FittedSize, HolePattern, Plate
 from camcad.geometry.contour import Contour
-from camcad.profiles.results import ProfileResults
+from camcad.materials.material import Material, MaterialResults
+from camcad.profiles.fitted import zone_results
+from camcad.profiles.results import ProfileResults, ZoneResults
+from camcad.profiles.standards import Zone
 from camcad.results import CubicMillimetres, Layout, Millimetres, PlanPoint, Result, SquareMillimetres, values_of
 
 
@@ -53,16 +57,32 @@ class HoleResults(Result):
     count: int
     depth: Millimetres
     counterbore: CounterboreResults | None = None
+    fit: ZoneResults | None = None
+
+
+class StepResults(Result):
+    """One round step, with its nominal diameter."""
+
+    diameter: Millimetres
+    length: Millimetres
+    fit: ZoneResults | None = None
+    journal: bool | None = None
 
 
 class BossResults(Result):
+    """A boss's greatest diameter and its whole height. Unless it is one plain cylinder, its `steps` are listed."""
+
     diameter: Millimetres
     height: Millimetres
+    steps: tuple[StepResults, ...] | None = None
 
 
 class ShankResults(Result):
+    """A shank's greatest diameter and its whole length. Unless it is one plain cylinder, its `steps` are listed."""
+
     diameter: Millimetres
     length: Millimetres
+    steps: tuple[StepResults, ...] | None = None
 
 
 class BodyResults(Result):
@@ -82,10 +102,14 @@ class PartResults(Result):
     holes: tuple[HoleResults, ...] | None = None
     boss: BossResults | None = None
     shank: ShankResults | None = None
+    relief: StepResults | None = None
+    material: MaterialResults | None = None
     part: BodyResults
 
 
-def measure_part(plate: Plate, bore: ProfileResults | None = None, body: Body | None = None) -> PartResults:
+def measure_part(
+    plate: Plate, bore: ProfileResults | None = None, body: Body | None = None, material: Material | None = None
+) -> PartResults:
     """Measure a plate. `bore` is the profile of its bore. If the plate is only a blank, `body` is the finished part."""
     body = body or plate
     holes = tuple(_measure_holes(pattern, plate.thickness) for pattern in plate.holes)
@@ -94,16 +118,39 @@ def measure_part(plate: Plate, bore: ProfileResults | None = None, body: Body | 
         bore=BoreResults(**values_of(_measure_contour(plate.bore)), profile=bore) if plate.bore else None,
         groove=_measure_groove(plate),
         holes=holes or None,
-        boss=BossResults(diameter=plate.diameter_above, height=plate.above[0].length) if plate.above else None,
-        shank=ShankResults(diameter=plate.diameter_below, length=plate.below[0].length) if plate.below else None,
+        boss=BossResults(**_measure_steps(plate.above, "height")) if plate.above else None,
+        shank=ShankResults(**_measure_steps(plate.below, "length")) if plate.below else None,
+        relief=_measure_step(plate.relief) if plate.relief else None,
+        material=material.results if material else None,
         part=BodyResults(thickness=plate.thickness, volume=body.volume, thinnest_wall=body.thinnest_wall),
     )
+
+
+def _zone(fit: FittedSize | None) -> ZoneResults | None:
+    return zone_results(fit.name, Zone(fit.lower, fit.upper)) if fit else None
+
+
+def _measure_step(step: Cylinder) -> StepResults:
+    diameter = step.fit.nominal if step.fit else step.diameter
+    return StepResults(diameter=diameter, length=step.length, fit=_zone(step.fit), journal=step.is_journal or None)
+
+
+def _measure_steps(cylinders: Sequence[Cylinder], length_name: str) -> dict[str, Any]:
+    """Return the fields of a boss's or a shank's results. `length_name` is what they call the length along z."""
+    steps = tuple(map(_measure_step, cylinders))
+    is_plain = len(steps) == 1 and not (steps[0].fit or steps[0].journal)
+    return {
+        "diameter": max(step.diameter for step in steps),
+        length_name: sum(step.length for step in steps),
+        "steps": None if is_plain else steps,
+    }
 
 
 def _measure_holes(pattern: HolePattern, thickness: float) -> HoleResults:
     counterbore = pattern.counterbore
     return HoleResults(
-        diameter=pattern.diameter,
+        diameter=pattern.fit.nominal if pattern.fit else pattern.diameter,
+        fit=_zone(pattern.fit),
         at=pattern.at,
         count=pattern.count,
         depth=pattern.depth or thickness,

@@ -1,7 +1,7 @@
 """Writes the report, which is one self-contained HTML page. It takes plain shapes, curves and rows of text."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal, NamedTuple
@@ -50,6 +50,7 @@ class Scene:
     below: list[Shape] = field(default_factory=list)  # Drawn under the exact shapes.
     above: list[Shape] = field(default_factory=list)  # Drawn over the exact shapes.
     marks: list[complex] = field(default_factory=list)  # The places of faults.
+    labels: list[tuple[complex, str]] = field(default_factory=list)  # Texts, each beside its point.
     input_name: str = ""
     inputs: Reals = field(default_factory=lambda: np.empty(0))
     input_unit: str = "°"
@@ -72,6 +73,15 @@ class Plot(NamedTuple):
     limits: tuple[float, ...] = ()  # Each is drawn as a dashed line.
     dots: Points | None = None  # Each is its place along the axis, from 0 to 1, plus i times its value.
     is_wide: bool = False  # A wide plot takes a whole row, so that it lines up with others.
+    marks: tuple[float, ...] = ()  # In a timing chart, the angles in degrees at which segments meet.
+
+
+class Figure(NamedTuple):
+    """A still picture with a title and a caption."""
+
+    title: str
+    scene: Scene
+    caption: str
 
 
 class SetupSheet(NamedTuple):
@@ -112,6 +122,8 @@ class View:
     warnings: list[str] = field(default_factory=list)
     scene: Scene = field(default_factory=Scene)
     plots: list[Plot] = field(default_factory=list)  # Each has one value for each of the scene's inputs.
+    timing: list[Plot] = field(default_factory=list)  # The plots of a timing chart, over one turn.
+    figures: list[Figure] = field(default_factory=list)
     panels: dict[str, Sequence[Plot]] = field(default_factory=dict)  # Further plots, by their section's title.
     grids: list[tuple[str, list[str], list[list[str]]]] = field(default_factory=list)  # Title, header and rows.
     tables: list[tuple[str, Rows]] = field(default_factory=list)
@@ -186,6 +198,15 @@ def _plot_paths(plot: Plot) -> dict[str, Any]:
     }
 
 
+def _spaced(angles: Iterable[float]) -> list[float]:
+    """Return those of some rising angles, in degrees, that have room for a label on a timing chart."""
+    kept: list[float] = []
+    for angle in angles:
+        if not kept or angle - kept[-1] >= 12:
+            kept.append(angle)
+    return kept
+
+
 def _barrel_model(cam: Reals, follower: FollowerMesh) -> dict[str, Any]:
     """Return what model.js needs: the two meshes, the follower's poses, and a sphere that holds them all."""
 
@@ -224,7 +245,9 @@ def _animation_data(view: View) -> dict[str, Any]:
         "turn": scene.rotation_per_input,
         "bars": [svg_rows(bar) for bar in scene.bars],
         "wheels": [svg_rows(centres) for centres, _ in scene.wheels],
-        "readings": [[_short_number(value) for value in np.round(plot.values, 9) + 0.0] for plot in view.plots],
+        "readings": [
+            [_short_number(value) for value in np.round(plot.values, 9) + 0.0] for plot in (*view.timing, *view.plots)
+        ],
     }
 
 
@@ -241,7 +264,11 @@ def _template() -> Any:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        box=_view_box, plotted=_plot_paths, polyline=polyline, colours=[COLOURS[index] for index in (1, 3, 4, 5, 0)]
+        spaced=_spaced,
+        box=_view_box,
+        plotted=_plot_paths,
+        polyline=polyline,
+        colours=[COLOURS[index] for index in (1, 3, 4, 5, 0)],
     )
     environment.filters["address"] = lambda name: quote(name, safe="")
     environment.filters["data_address"] = lambda svg: (

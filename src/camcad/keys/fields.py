@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
@@ -232,6 +233,28 @@ class _Listed:
         return listed | {"type": ["array", "string"]}
 
 
+@dataclass(frozen=True)
+class TextField:
+    """Reads users' own text of up to `most` characters, as one line. A whole number or a date stands for its text."""
+
+    most: int
+
+    def read(self, value: Any) -> str:
+        """Return the text with single spaces between its words."""
+        if isinstance(value, bool) or not isinstance(value, str | int | date):
+            raise ValueError(f"must be text in quotes, not {describe_value(value)}.")
+        text = " ".join(str(value).split())
+        if not text or len(text) > self.most or not text.isprintable():
+            raise ValueError(f"must have from 1 to {self.most} printable characters.")
+        return text
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> Any:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+    def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
+        return {"type": ["string", "integer"], "maxLength": self.most}
+
+
 _OFFSET = NumberField(LENGTH, -LARGEST, LARGEST)
 Length = Annotated[float, NumberField(LENGTH, 1e-4, LARGEST)]
 Extent = Annotated[float, NumberField(LENGTH, 0, LARGEST)]  # A length that may be 0.
@@ -253,6 +276,7 @@ Stress = Annotated[float, NumberField(STRESS, 1e-12)]
 Number = Annotated[float, NumberField()]
 Positive = Annotated[float, NumberField(low=1e-9)]
 Count = Annotated[int, NumberField(low=0, high=1_000_000, whole=True)]
+ShortText = Annotated[str, TextField(60)]
 XY = Annotated[complex, _Point()]
 Sense = Annotated[
     Literal["ccw", "cw"], Choice(aliases={"clockwise": "cw", "counterclockwise": "ccw", "anticlockwise": "ccw"})

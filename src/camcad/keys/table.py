@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
 from pydantic_core import core_schema
 
 from camcad.errors import JobError, Problem, error_of
@@ -160,6 +160,32 @@ class ObjectOr:
             return self.make(read_keys(value))
 
         return core_schema.no_info_wrap_validator_function(read, handler.generate_schema(self.keys))
+
+
+@dataclass(frozen=True)
+class OneOrMore:
+    """Marks a list of up to `most` entries, for which a single entry may stand. Its errors then name no index."""
+
+    most: int
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        entry = handler.generate_schema(get_args(source)[0])
+
+        def read(value: Any, read_list: Callable[[Any], Any]) -> Any:
+            if isinstance(value, list):
+                return read_list(value)
+            try:
+                return read_list([value])
+            except ValidationError as error:
+                details: list[Any] = [detail | {"loc": detail["loc"][1:]} for detail in error.errors()]
+                raise ValidationError.from_exception_data(error.title, details) from None
+
+        entries = core_schema.list_schema(entry, min_length=1, max_length=self.most)
+        return core_schema.no_info_wrap_validator_function(read, entries)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        entries = handler(schema)
+        return {"anyOf": [entries["items"], entries]}
 
 
 @dataclass(frozen=True)

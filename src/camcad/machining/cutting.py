@@ -7,7 +7,7 @@ The engagement is the angle of the cutter's rim that is in the stock. Lengths ar
 import math
 from collections.abc import Iterator
 
-from camcad.machining.setup.tools import Tool, default_step_down
+from camcad.machining.setup.tools import DRILL, END_MILL, SPOT_DRILL, Tool, default_step_down
 from camcad.units import at_most, length_text
 
 _ROUGHING_LOAD = 1.11  # Roughing aims at this load. It is below the limit, since fitting arcs to the path adds some.
@@ -92,7 +92,7 @@ def _round_feed(tool: Tool, feed: float) -> float:
 def tool_warnings(tool: Tool, depth: float) -> Iterator[str]:
     """Warn of cutting data that are implausible, and of a tool that is short for this depth."""
     name, per_turn = f"T{tool.number}", tool.feed / tool.spindle
-    most_flutes, fewest_flutes = (2, 2) if tool.type == "drill" else (_MOST_FLUTES, _FEWEST_FLUTES)
+    most_flutes, fewest_flutes = (2, 2) if tool.kind in (DRILL, SPOT_DRILL) else (_MOST_FLUTES, _FEWEST_FLUTES)
     advances = f"{name} advances {length_text(per_turn)} a turn"
     limit = _THICKEST_CHIP * tool.diameter * (tool.flutes or most_flutes)
     if per_turn > limit:
@@ -103,7 +103,7 @@ def tool_warnings(tool: Tool, depth: float) -> Iterator[str]:
     if per_turn < _THINNEST_CHIP * tool.diameter * (tool.flutes or fewest_flutes):
         yield f"{advances}, a chip load so low that it rubs. Check feed and spindle."
     usual = default_step_down(tool.diameter, tool.step_over)
-    if tool.type == "end-mill" and min(tool.step_down, depth) > _MAX_STEP_DOWN_FACTOR * usual:
+    if tool.kind is END_MILL and min(tool.step_down, depth) > _MAX_STEP_DOWN_FACTOR * usual:
         yield (
             f"{name} cuts at a depth of {length_text(min(tool.step_down, depth))}, {length_text(tool.step_over)} "
             f"wide, which is implausible in steel. A step_down of {at_most(usual)} is usual, or a smaller step_over."

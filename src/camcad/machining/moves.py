@@ -63,6 +63,7 @@ class Drill(NamedTuple):
     bottom: float
     peck: float
     feed: float
+    feeds_out: bool = False  # Whether it comes back up to `top` at its feed, as a reamer must.
 
 
 class Touch(NamedTuple):
@@ -130,7 +131,9 @@ class OffsetWindow(NamedTuple):
 
 Move = Rapid | Cut | Compensate | SplineCut | Drill | Stop | AxisMove | InverseTimeMove | Polar | Touch | Recount
 Work = Literal[
+    "spot",
     "drill",
+    "ream",
     "rough",
     "rest",
     "finish",
@@ -156,8 +159,9 @@ def pecks(drill: Drill, above: float) -> Iterator[tuple[float, float | None]]:
         if index < count:
             yield drill.top, None
             yield min(z + _ABOVE_PECK, drill.top), None
-        else:
-            yield above, None
+    if drill.feeds_out:
+        yield drill.top, drill.feed
+    yield above, None
 
 
 def shift_move(move: Move, by: complex) -> Move:
@@ -256,7 +260,7 @@ def minutes_of(operation: Operation, safe_z: float, rapid_feed: float) -> float:
         if isinstance(move, Drill):
             depth = move.top - move.bottom
             rapid_length = 2 * (z - move.top) + depth * math.ceil(depth / move.peck)
-            minutes += depth / move.feed + rapid_length / rapid_feed
+            minutes += (2 if move.feeds_out else 1) * depth / move.feed + rapid_length / rapid_feed
         elif isinstance(move, SplineCut):
             minutes += move.curve.length / move.feed
             point = complex(move.curve.poles[-1])

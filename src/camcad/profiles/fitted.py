@@ -60,37 +60,43 @@ class FittedProfile:
         """The tolerance zone of the circle of a PnC."""
         return self._zone(self.keys.outer_fit, self.polygon.outer_diameter)
 
+    @cached_property
+    def keyway_zone(self) -> Zone:
+        """The tolerance zone of the keyway's width."""
+        keyway = self.keys.keyway
+        return self._zone(keyway.fit, keyway.width) if keyway else Zone(0.0, 0.0)
+
     def _zone(self, fit: str | None, diameter: float | None) -> Zone:
         return fit_zone(fit, diameter, hole=self.is_hole) if fit and diameter else Zone(0.0, 0.0)
 
-    def _contour_at(self, deviation: float, outer_deviation: float) -> Contour:
-        """Return the finished, upright contour with these deviations of its diameters."""
+    def _contour_at(self, deviation: float, outer_deviation: float, keyway_deviation: float) -> Contour:
+        """Return the finished, upright contour with these deviations of its diameters and its keyway's width."""
         if self.keys.type != "round":
             return self.polygon.contour(deviation, outer_deviation)
         diameter = self.polygon.diameter + deviation
         if keyway := self.keys.keyway:
-            return keyed_profile(diameter, width=keyway.width, depth=keyway.depth)
+            return keyed_profile(diameter, width=keyway.width + keyway_deviation, depth=keyway.depth)
         return circle_profile(diameter)
 
     @cached_property
     def finished(self) -> Contour:
         """The upright contour at the middle of its zones."""
-        return self._contour_at(self.zone.middle, self.outer_zone.middle)
+        return self._contour_at(self.zone.middle, self.outer_zone.middle, self.keyway_zone.middle)
 
     @property
     def basic(self) -> Contour:
         """The finished, upright contour at its basic size, as a drawing states it."""
-        return self._contour_at(0.0, 0.0)
+        return self._contour_at(0.0, 0.0, 0.0)
 
     @property
     def smallest(self) -> Contour:
         """The finished, upright contour at its lower limits."""
-        return self._contour_at(self.zone.lower, self.outer_zone.lower)
+        return self._contour_at(self.zone.lower, self.outer_zone.lower, self.keyway_zone.lower)
 
     @property
     def largest(self) -> Contour:
         """The finished, upright contour at its upper limits."""
-        return self._contour_at(self.zone.upper, self.outer_zone.upper)
+        return self._contour_at(self.zone.upper, self.outer_zone.upper, self.keyway_zone.upper)
 
     @cached_property
     def _upright(self) -> Contour:
@@ -121,13 +127,26 @@ class FittedProfile:
             inner_diameter=polygon.diameter if polygon.outer_diameter else None,
             diameter=None if polygon.outer_diameter else polygon.diameter,
             eccentricity=polygon.eccentricity or None,
-            fit=_zone_results(keys.fit, self.zone),
-            outer_fit=_zone_results(keys.outer_fit, self.outer_zone),
+            fit=zone_results(keys.fit, self.zone),
+            outer_fit=zone_results(keys.outer_fit, self.outer_zone),
+            keyway_fit=zone_results(keys.keyway.fit, self.keyway_zone) if keys.keyway else None,
             allowance=keys.allowance or None,
             taper=keys.taper or None,
             inspection=wide_end,
             narrow_end=narrow_end,
         )
+
+    @property
+    def designation(self) -> str:
+        """The call-out of a standard profile, such as "DIN 32711 – A P3G 32 g6", or "" for any other.
+
+        Form A is the shaft, and form B the hub.
+        """
+        size = self.size
+        if not size or abs((size.eccentricity or self.polygon.eccentricity) - self.polygon.eccentricity) > 1e-6:
+            return ""
+        standard, form = {"P3G": "DIN 32711", "P4C": "DIN 32712"}[size.type], "B" if self.is_hole else "A"
+        return f"{standard} – {form} {size.type} {size.diameter:g} {self.keys.fit or ''}".strip()
 
     def _bore_tools(self, narrowest: Contour) -> BoreTools:
         measured = inspect(narrowest, self.polygon.lobes)
@@ -160,5 +179,5 @@ class FittedProfile:
             yield f"The eccentricity given differs from the {length_text(size.eccentricity)} listed for {size.name}."
 
 
-def _zone_results(name: str | None, zone: Zone) -> ZoneResults | None:
+def zone_results(name: str | None, zone: Zone) -> ZoneResults | None:
     return ZoneResults(name=name, lower=zone.lower, upper=zone.upper, cut_to=zone.middle) if name else None

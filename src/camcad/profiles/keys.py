@@ -10,7 +10,7 @@ from camcad.figures import LENGTH
 from camcad.keys.fields import Angle, Context, Length, NumberField, Offset, describe_value
 from camcad.keys.table import REQUIRED, Rules, Table, key
 from camcad.profiles.shape import TYPE
-from camcad.profiles.standards import fit_parts, standard_size
+from camcad.profiles.standards import fit_parts, fit_zone, sizes, standard_size
 
 
 def _read_type(value: Any) -> str:
@@ -25,8 +25,10 @@ def _read_type(value: Any) -> str:
     return name
 
 
-def _read_size(value: Any) -> tuple[float, ...]:
-    """Read a standard size. It is a name, and so in millimetres whatever the job's units."""
+def _read_size(value: Any) -> tuple[float, ...] | str:
+    """Read a standard size, or "auto". A size is a name, and so in millimetres whatever the job's units."""
+    if isinstance(value, str) and value.strip().lower() == "auto":
+        return "auto"
     if isinstance(value, str):
         value = re.split(r"[x×*]", value.lower(), maxsplit=1)
     parts = value if isinstance(value, list) and len(value) in (1, 2) else [value]
@@ -65,12 +67,21 @@ def check_fits(rules: Rules, *, is_hole: bool) -> None:
             rules.attempt(name, partial(fit_parts, fit, hole=is_hole))
 
 
+def check_sized_fit(rules: Rules, size: float, *, is_hole: bool) -> None:
+    """Refuse a `fit` that is not known for this nominal `size` in mm."""
+    if fit := rules.given.get("fit"):
+        rules.attempt("fit", partial(fit_zone, fit, size, hole=is_hole))
+
+
 class PolygonTable(Table):
     """A polygon profile, with the middle of a flank on +x."""
 
     is_hole: ClassVar[bool] = False
     type: ProfileType = key('Type of the polygon profile: PnG, PnC or Hn, such as "P3G".', REQUIRED)
-    size: StandardSize | None = key('Standard size from the P3G or P4C series, always in millimetres: 32, or "35x30".')
+    size: StandardSize | None = key(
+        'Standard size from the P3G or P4C series, always in millimetres: 32, or "35x30". With "auto" it is the '
+        "smallest that passes the checks of [strength]."
+    )
     diameter: Length | None = key("Mean diameter of a PnG or Hn profile, or the diameter of a round bore.")
     outer_diameter: Length | None = key("Outer diameter of a PnC profile.")
     inner_diameter: Length | None = key("Inner diameter of a PnC profile.")
@@ -96,6 +107,9 @@ class PolygonTable(Table):
         if self.type == "round":
             rules.refuse("size", "eccentricity", why=why)
             rules.need("diameter", why=why)
+        elif self.size == "auto":
+            rules.refuse("diameter", "outer_diameter", "inner_diameter", "eccentricity", why='beside size = "auto"')
+            rules.attempt("size", partial(sizes, self.type))
         elif self.size:
             rules.refuse("diameter", "outer_diameter", "inner_diameter", why="beside size")
             rules.attempt("size", partial(standard_size, self.type, *self.size))
@@ -111,6 +125,10 @@ class Keyway(Table):
 
     width: Length = key("Width of the keyway.", REQUIRED)
     depth: Length = key("Depth of the keyway, measured along +x from the bore's wall.", REQUIRED)
+    fit: FitName | None = key('ISO 286 fit of the keyway\'s width, such as "JS9" or "P9". It is cut to the middle.')
+
+    def check(self, rules: Rules) -> None:
+        check_sized_fit(rules, self.width, is_hole=True)
 
 
 class BoreTable(PolygonTable):

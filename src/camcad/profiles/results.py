@@ -45,6 +45,7 @@ class ProfileResults(Result):
     eccentricity: Millimetres | None = None
     fit: ZoneResults | None = None
     outer_fit: ZoneResults | None = None
+    keyway_fit: ZoneResults | None = None
     allowance: Millimetres | None = None
     taper: float | None = None
     inspection: InspectionSizes | None = None

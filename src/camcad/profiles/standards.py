@@ -80,10 +80,10 @@ def fit_parts(fit: str, *, hole: bool) -> tuple[str, int]:
     """Return a fit's letter, in lower case, and its grade."""
     if "/" in fit:
         raise JobError(f"{fit!r} is a pair of fits. Give the shaft's in [polygon], and the hole's in [hub] or [bore].")
-    match = re.fullmatch(r"(js|[efghkmnp])(5|6|7|8|9|10|11)", fit, re.IGNORECASE)
+    match = re.fullmatch(r"(js|[defghkmnp])(5|6|7|8|9|10|11)", fit, re.IGNORECASE)
     if not match:
         raise JobError(
-            f"the fit {fit!r} is not known. Use e, f, g, h, js, k, m, n or p with a grade from 5 to 11, "
+            f"the fit {fit!r} is not known. Use d, e, f, g, h, js, k, m, n or p with a grade from 5 to 11, "
             "such as g6 or H7; or `allowance`."
         )
     letter, grade = match[1].lower(), int(match[2])
@@ -101,19 +101,29 @@ def fit_zone(fit: str, diameter: float, *, hole: bool) -> Zone:
         None,
     )
     if row is None:
-        raise JobError(
-            f"fits are known above 3 mm and up to 250 mm, not for {length_text(diameter)}. Use `allowance` instead."
-        )
+        raise JobError(f"fits are known up to 250 mm, not for {length_text(diameter)}. Use `allowance` instead.")
     width = float(row[f"IT{grade}"])  # The table is in micrometres.
     if letter == "js":
         lower = -width / 2
-    elif letter in "efgh":
+    elif letter in "defgh":
         upper = float(row[f"{letter}_es"])
         lower = -upper if hole else upper - width
     elif not hole:
         lower = 0.0 if letter == "k" and grade > 7 else float(row[f"{letter}_ei"])
-    elif 6 <= grade <= (7 if letter == "p" else 8):  # The rule that makes K7/h6 fit as H7/k6 does.
-        lower = -float(row[f"{letter}_ei"]) - float(row[f"IT{grade - 1}"])
     else:
-        raise JobError(f"the fit {fit} is not known. Holes K, M and N take grades 6 to 8, and P grades 6 and 7.")
+        lower = _upper_deviation_of_hole(fit, row) - width
     return Zone(lower / 1000, (lower + width) / 1000)
+
+
+def _upper_deviation_of_hole(fit: str, row: dict[str, str]) -> float:
+    """Return the upper deviation in micrometres of a hole K, M, N or P, from a `row` of the table."""
+    letter, grade = fit_parts(fit, hole=True)
+    mirrored, is_small = -float(row[f"{letter}_ei"]), float(row["upto"]) <= 3
+    if 6 <= grade <= (7 if letter == "p" else 8):
+        # Above 3 mm, the step from the next finer grade is added, so that K7/h6 fits as H7/k6 does.
+        return mirrored if is_small else mirrored + float(row[f"IT{grade}"]) - float(row[f"IT{grade - 1}"])
+    if letter == "p" and grade in (8, 9):
+        return mirrored
+    if letter == "n" and grade == 9:
+        return mirrored if is_small else 0.0
+    raise JobError(f"the fit {fit} is not known. Holes K and M take grades 6 to 8, and N and P grades 6 to 9.")

@@ -13,10 +13,10 @@ from camcad.machining.moves import Program
 from camcad.machining.rotary.layout import BarrelLayout, lay_out_barrel
 from camcad.machining.rotary.milling import BarrelMilling
 from camcad.machining.setup.milling import BarrelSettings, BarrelSetup
-from camcad.programs.common import ProgramContext, common_of, settings_of
+from camcad.programs.common import HARD_MILL, MILL_LABELS, ProgramContext, common_of, settings_of, tooling_of
 from camcad.programs.controls import milling_warnings, require_tools, with_retract
 from camcad.programs.keys.mill import BarrelMillTable
-from camcad.programs.tools import MillingProcess, tools_of
+from camcad.programs.tools import MillingProcess
 
 if TYPE_CHECKING:
     from camcad.programs.sheets import Picture
@@ -60,19 +60,24 @@ class BarrelMill(MillingProcess):
 
 
 def set_up_barrel_milling(
-    barrel: Barrel, table: BarrelMillTable, context: ProgramContext
+    barrel: Barrel, table: BarrelMillTable, context: ProgramContext, finishing_stock: float | None = None
 ) -> tuple[MillingProcess, list[str]]:
-    """Check the set-up for milling a barrel cam. Return the process and its warnings."""
-    common = common_of("mill", table, context)
+    """Check the set-up for milling a barrel cam. Return the process and its warnings.
+
+    With a `finishing_stock`, the flanks are there already with that much on them, and are only finished.
+    """
+    place = HARD_MILL if finishing_stock else "mill"
+    common = common_of(place, table, context)
     post = common.post
     post.require("four-axis", "a barrel cam's program, which needs an A axis and inverse-time feed", "Remove [mill]")
     axis = common.rotary_axis("A", table.a_direction, table.a_mode)
-    settings = settings_of(BarrelSettings, common.values, tools=tools_of(table, common.machine), axis=axis)
-    machine = with_retract(common.machine, post, BarrelMilling(barrel, settings).travel_z, "mill")
+    tools = tooling_of(place, table, context.material).tools
+    settings = settings_of(BarrelSettings, common.values, tools=tools, axis=axis, finishing_stock=finishing_stock)
+    machine = with_retract(common.machine, post, BarrelMilling(barrel, settings).travel_z, place)
     settings = replace(settings, machine=machine)
     require_tools(settings, post)
     layout = lay_out_barrel(BarrelMilling(barrel, settings), post.precision(context.units, axis))
-    process = BarrelMill(post=post, units=context.units, files=common.files(["mill"]), layout=layout)
+    process = BarrelMill(post=post, units=context.units, files=common.files([MILL_LABELS[place]]), layout=layout)
     warnings = [*layout.warnings, *milling_warnings(settings, post, file_per_tool=table.file_per_tool)]
     if table.file_per_tool:
         process = process.in_files_by_tool(common)

@@ -7,12 +7,16 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from camcad.bodies.feature import Layer
-from camcad.bodies.plate import Plate
+from camcad.bodies.plate import FittedSize, Plate
 from camcad.errors import JobError, error_context
 from camcad.export.post import Post, load_post
 from camcad.machining.setup.machine import Machine, RotaryAxis
+from camcad.materials.families import HARDENED_STEEL
+from camcad.materials.material import Material
 from camcad.programs.controls import require_work_offset
+from camcad.programs.cutting_data import Tooling
 from camcad.programs.keys.common import Posted
+from camcad.programs.keys.mill import MillingKeys
 from camcad.programs.process import Process, ProgramFile
 from camcad.units import Units
 
@@ -20,6 +24,8 @@ Settings = TypeVar("Settings")
 # The default tolerances in mm, by the job's units. Inch programs have four decimals, too coarse for a tighter one.
 _TOLERANCES = {"mm": 0.002, "inch": 0.0002 * 25.4}
 _NAME_REMEDY = "Use a short one of letters, digits and underscores, that starts with two letters."
+HARD_MILL = "hardening.mill"
+MILL_LABELS = {"mill": "mill", HARD_MILL: "hard"}  # The label in the file's name, for each milling table.
 _LAST_PROGRAM_NUMBER = 7999  # The highest number that the key program_number allows.
 _WALLS = (Layer.BOSS, Layer.HOLES, Layer.BORE, Layer.GROOVE, Layer.OUTLINE)
 
@@ -32,6 +38,7 @@ class ProgramContext(NamedTuple):
     name_ending: str  # Added to the program_name, to tell it from those of other parts.
     units: Units
     earlier: Sequence[Process]
+    material: Material | None = None
     correction_key: str = "correction"  # The key that names the files of the points probed on this part.
 
     def after(self, processes: Sequence[Process]) -> "ProgramContext":
@@ -58,10 +65,7 @@ class Common:
     @property
     def machine(self) -> Machine:
         """The machine, with the table's own rapid_feed if it gives one."""
-        values = {**self.machine_keys, **self.table.given("rapid_feed")}
-        if values.get("rotary_limit") == "none":
-            values["rotary_limit"] = math.inf
-        return settings_of(Machine, values)
+        return _machine_of(self.table, self.machine_keys)
 
     def rotary_axis(
         self,
@@ -93,7 +97,7 @@ class Common:
             if name:
                 name += self.context.name_ending
                 if "-" in label:
-                    name += "_" + label.split("-")[1]
+                    name += "_" + "_".join(word for word in label.split("-")[1:] if not word.startswith("T"))
                 if name.casefold() in {(file.program_name or "").casefold() for file in others}:
                     raise JobError(f"two programs are named {name!r}. Give each its own program_name.")
                 if not re.fullmatch(self.post.names, name):
@@ -109,6 +113,24 @@ def common_of(place: str, table: Posted, context: ProgramContext) -> Common:
         common = Common(place, table, context, post, table.machine.values() if table.machine else {})
     require_work_offset(common.machine, post, place)
     return common
+
+
+def _machine_of(table: Posted, machine_keys: Mapping[str, Any]) -> Machine:
+    values = {**machine_keys, **table.given("rapid_feed")}
+    if values.get("rotary_limit") == "none":
+        values["rotary_limit"] = math.inf
+    return settings_of(Machine, values)
+
+
+def tooling_of(place: str, table: MillingKeys, material: Material | None, fits: Sequence[FittedSize] = ()) -> Tooling:
+    """Return the tools of the milling table called `place`. A program that only finishes cuts the part when hard."""
+    with error_context(f"{place}.machine"):
+        machine = _machine_of(table, table.machine.values() if table.machine else {})
+    data = material.cutting_data(is_finished=table.is_finishing_only) if material else None
+    name = material.name if material else ""
+    if place == HARD_MILL or data is HARDENED_STEEL:
+        data, name = HARDENED_STEEL, "hardened steel"
+    return Tooling(place=place, table=table, machine=machine, data=data, material=name, fits=fits)
 
 
 def settings_of(kind: type[Settings], values: Mapping[str, Any], **more: Any) -> Settings:
@@ -129,9 +151,13 @@ def file_name_warnings(name: str, processes: Sequence[Process]) -> Iterator[str]
             )
 
 
-def layers_of(plate: Plate, table: str, cut: list[Any] | None) -> tuple[Layer, ...]:
+def layers_of(plate: Plate, table: str, cut: list[Any] | None, key: str = "cut") -> tuple[Layer, ...]:
     """Return the layers that a program cuts: those that its `cut` key names, or else all that the plate has."""
     present = tuple(dict.fromkeys(wall.layer for wall in plate.on(*_WALLS)))
     if cut is not None and not (cut and {name.upper() for name in cut} <= set(present)):
-        raise JobError(f"{table}.cut must name one or more of what the part has: {', '.join(present).lower()}.")
+        raise JobError(f"{table}.{key} must name one or more of what the part has: {', '.join(present).lower()}.")
+    if len(plate.above) > 1:  # A boss of several steps is turned.
+        if "boss" in (cut or ()):
+            raise JobError(f"{table}.{key} names a boss of several steps, which is turned. Leave it out.")
+        present = tuple(layer for layer in present if layer != Layer.BOSS)
     return present if cut is None else tuple(Layer(name.upper()) for name in cut)

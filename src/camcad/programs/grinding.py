@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from camcad.bodies.feature import Feature, Layer
+from camcad.bodies.keyway import keyway_in
 from camcad.bodies.plate import Plate
 from camcad.errors import DesignError, JobError
 from camcad.geometry.contour import Contour
 from camcad.machining.grind.plunge import fit_tolerance
 from camcad.machining.grind.plunge_places import has_shoulder
 from camcad.machining.grind.wheel import require_grindable, require_z_clearance
+from camcad.machining.moves import Note
 from camcad.machining.setup.grinding import GrindingSetup, GrindSettings, Shank, Stage, Station
 from camcad.machining.setup.machine import Machine
 from camcad.programs.common import Common, ProgramContext, common_of, settings_of
@@ -26,9 +28,13 @@ _ENOUGH_SPEED = 0.9  # There is a warning if the control reaches less than this 
 
 
 def set_up_grinding(
-    plate: Plate, table: GrindTable, layer: Layer, context: ProgramContext
+    plate: Plate, table: GrindTable, layer: Layer, context: ProgramContext, label: str = "grind"
 ) -> tuple[list[Grind], list[str]]:
-    """Check the set-up for grinding the wall on `layer`. Return the processes, one for each wheel, and the warnings."""
+    """Check the set-up for grinding the wall on `layer`. Return the processes, one for each wheel, and the warnings.
+
+    Of a keyed bore, the round wall is ground. `label` stands in the names of the files.
+    """
+    has_keyway, plate = layer == Layer.BORE and keyway_in(plate.bore), plate.without_keyway()
     correction = correct_walls(plate, plate, (layer,), table, "grind", context)
     common = common_of("grind", table, context)
     setup = _grinding_setup(correction, table, layer, common)
@@ -38,9 +44,10 @@ def set_up_grinding(
         Grind(
             post=common.post,
             units=context.units,
-            files=common.files(["grind"]),
+            files=common.files([label]),
             setup=setup,
             read_as=correction.read_as,
+            route_notes=(Note("Keyway", "it is not ground. The wheel crosses it in each turn"),) if has_keyway else (),
         )
     ]
     fit_tolerance(setup.settings, processes[0].precision)
@@ -136,15 +143,16 @@ def _stations(plate: Plate, table: GrindTable, wall: Feature) -> Iterator[Statio
 def _shank(plate: Plate, stations: tuple[Station, ...]) -> Shank:
     """Return the shank's radius, which is 0 if there is none, and its span in Z where that is known.
 
-    The shank goes on from the lobe that lies furthest towards minus Z.
+    The shank goes on from the lobe that lies furthest towards minus Z, beyond any relief. Its widest step stands
+    for all of them.
     """
-    shanks = plate.on(Layer.SHANK)
-    if not shanks:
+    if not plate.below:
         return Shank(0.0, None)
-    shank, wall = shanks[0], stations[0].wall
+    wall = stations[0].wall
     edges = [station.z - station.width / 2 for station in stations if station.wall is wall and station.z is not None]
-    span = (min(edges) + shank.bottom, min(edges)) if edges and not wall.is_hole else None
-    return Shank(shank.contour.max_radius, span)
+    shoulder = -plate.relief.length if plate.relief else 0.0
+    span = (min(edges) + plate.bottom, min(edges) + shoulder) if edges and not wall.is_hole else None
+    return Shank(plate.diameter_below / 2, span)
 
 
 def _warnings(process: Grind, plate: Plate) -> Iterator[str]:
@@ -184,7 +192,7 @@ def _wheel_set(nominal: Grind, least: float, largest: float, common: Common) -> 
 
     def process_for(diameter: float) -> tuple[Grind, float, float]:
         """Return the next process for a wheel of this diameter, and the least and the largest wheel that it suits."""
-        files = common.files([f"grind-{len(members) + 1}"], after=[nominal, *members])
+        files = common.files([f"{nominal.files[0].label}-{len(members) + 1}"], after=[nominal, *members])
         member = replace(nominal, setup=with_wheel(diameter), files=files, is_alternative=True)
         return member, *(member.wheels or (diameter, diameter))
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from camcad.bodies.body import Body
 from camcad.bodies.feature import Layer
@@ -18,11 +19,12 @@ from camcad.machining.moves import Precision, Program
 from camcad.machining.setup.machine import RotaryAxis
 from camcad.machining.setup.milling import Clamp, MillSettings, TabSettings
 from camcad.machining.setup.stock import SheetStock
-from camcad.programs.common import Common, ProgramContext, common_of, layers_of, settings_of
+from camcad.machining.setup.tools import Tool
+from camcad.programs.common import MILL_LABELS, Common, ProgramContext, common_of, settings_of, tooling_of
 from camcad.programs.controls import milling_warnings, require_tools, with_retract
 from camcad.programs.correction import WallCorrection, correct_walls
 from camcad.programs.keys.mill import PlateMillTable, TabsTable
-from camcad.programs.tools import MillingProcess, tools_of
+from camcad.programs.tools import MillingProcess
 from camcad.units import length_text
 
 if TYPE_CHECKING:
@@ -82,33 +84,43 @@ class Mill(MillingProcess):
         return Picture(scene, LOAD_LEGEND, [], milling_operations(self.programs, 0.0, self.units))
 
 
-def set_up_milling(
-    plate: Plate, table: PlateMillTable, ground: Layer | None, context: ProgramContext
-) -> tuple[Mill, list[str]]:
-    """Check the set-up for milling a plate. Return the process and its warnings.
+class MillingPlan(NamedTuple):
+    """What a route asks of one milling program: the walls to cut, and the stock before and after."""
 
-    `ground` is the wall that is ground afterwards, if there is one.
-    """
-    layers = layers_of(plate, "mill", table.cut)
-    # Stock is left on all the walls that are cut, holes aside. If a wall is ground, it is left on that one alone.
-    walls: list[Layer] = [layer for layer in layers if ground in (None, layer) and layer != Layer.HOLES]
-    leave = dict.fromkeys(walls, table.leave) if table.leave else {}
-    correction = correct_walls(plate, plate.thickened(leave), layers, table, "mill", context)
-    common = common_of("mill", table, context)
-    without_tabs = _milling_without_tabs(correction, table, layers, leave, common)
+    layers: tuple[Layer, ...]
+    leave: Mapping[Layer, float]
+    place: str = "mill"  # The name of its table.
+    spares_keyway: bool = False  # Whether a keyway is cut to size, though its bore keeps stock.
+    finishing_stock: float | None = None  # The stock that it finds on each wall, if it only finishes.
+
+
+def set_up_milling(
+    plate: Plate, table: PlateMillTable, plan: MillingPlan, context: ProgramContext
+) -> tuple[Mill, list[str]]:
+    """Check the set-up for milling a plate. Return the process and its warnings."""
+    place, expected = plan.place, plate.thickened(plan.leave, spares_keyway=plan.spares_keyway)
+    correction = correct_walls(plate, expected, plan.layers, table, place, context)
+    common = common_of(place, table, context)
+    fits = [fit for fit in (plate.bore_fit, *(pattern.fit for pattern in plate.holes)) if fit]
+    tooling = tooling_of(place, table, context.material, fits)
+    without_tabs = _milling_without_tabs(correction, table, plan, tooling.tools, common)
     milling, places = _with_tabs(without_tabs, table)
     settings, is_compensated = milling.settings, table.compensation == "control"
     require_tools(settings, common.post, is_compensated=is_compensated)
     layout = lay_out(milling, places, insists_on_holes="holes" in (table.cut or ()))
     process = Mill(
-        post=common.post, units=context.units, files=common.files(["mill"]), layout=layout, read_as=correction.read_as
+        post=common.post,
+        units=context.units,
+        files=common.files([MILL_LABELS[place]]),
+        layout=layout,
+        read_as=correction.read_as,
     )
     fit_tolerance(milling, process.precision)
-    warnings = [*correction.warnings, *layout.warnings]
+    warnings = [*correction.warnings, *tooling.warnings(), *layout.warnings]
     warnings += milling_warnings(
         settings, common.post, file_per_tool=table.file_per_tool, is_compensated=is_compensated
     )
-    if table.leave and not leave:
+    if table.leave and not plan.leave:
         warnings.append("mill.leave does nothing: it is for the wall that is ground, which is not milled.")
     retract = settings.machine.retract
     if settings.axis and len(settings.tools) > 1 and retract != "home" and "retract" not in common.machine_keys:
@@ -124,8 +136,8 @@ def set_up_milling(
 def _milling_without_tabs(
     correction: WallCorrection,
     table: PlateMillTable,
-    layers: tuple[Layer, ...],
-    leave: dict[Layer, float],
+    plan: MillingPlan,
+    tools: tuple[Tool, ...],
     common: Common,
 ) -> Milling:
     """Refuse what the post cannot write, and return the plate with all its milling settings but the tabs."""
@@ -145,14 +157,17 @@ def _milling_without_tabs(
         axis=axis,
         corrections=correction.notes,
         scallop=table.scallop or max(MillSettings.scallop, 2 * values["tolerance"]),
-        cut=layers,
-        leave=leave,
-        tools=tools_of(table, common.machine),
+        cut=plan.layers,
+        leave=plan.leave,
+        spares_keyway=plan.spares_keyway,
+        finishing_stock=plan.finishing_stock,
+        oversize=plan.finishing_stock or table.oversize,
+        tools=tools,
         clamps=tuple(Clamp(clamp.at, clamp.diameter, clamp.height) for clamp in table.clamps or ()),
         tabs=None,
     )
     safe_z = Milling(correction.plate, settings).travel_z
-    machine = with_retract(common.machine, post, safe_z, "mill", is_lathe=axis is not None)
+    machine = with_retract(common.machine, post, safe_z, common.place, is_lathe=axis is not None)
     return Milling(correction.plate, replace(settings, machine=machine))
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 from camcad.export.post import Post
 from camcad.figures import Quantity, sections
 from camcad.geometry.jet import Reals
-from camcad.machining.moves import Program
+from camcad.machining.moves import Note, Program
 from camcad.machining.setup.machine import ProgramSettings
 from camcad.machining.winding import fit_to_rotary_limit
 from camcad.units import Units
@@ -51,6 +51,8 @@ class Process(ABC):
     files: tuple[ProgramFile, ...]
     is_alternative: bool = False  # Whether it can stand in for an earlier process, and so has no set-up sheet.
     read_as: tuple[str, ...] = ()  # How the files of probed points that correct it were read.
+    stage: str = ""  # Such as "after hardening".
+    route_notes: tuple[Note, ...] = ()  # The header's notes on the place of this process among the part's others.
 
     # Each kind of process gives these.
 
@@ -97,9 +99,8 @@ class Process(ABC):
         In a polar mode the control turns the part by itself, so there are no angles to shift.
         """
         is_polar = "polar" in self.post.can
-        return tuple(
-            program if is_polar else fit_to_rotary_limit(program, self.post.counting) for program in self._plan()
-        )
+        planned = (replace(program, notes=(*self.route_notes, *program.notes)) for program in self._plan())
+        return tuple(program if is_polar else fit_to_rotary_limit(program, self.post.counting) for program in planned)
 
     def text(self, title: str, index: int) -> str:
         """Return the NC text of the file of this `index`. `title` names the part."""
@@ -150,6 +151,8 @@ class Process(ABC):
         from camcad.export.report import SetupSheet
 
         title = self.activity.capitalize() + (f" the {role}" if role else "")
+        if self.stage:
+            title += f", {self.stage}"
         scene, legend, plots, operations = self._picture(body, self.simulation)
         return SetupSheet(title, scene, list(self._sheet_rows()), legend, plots, operations)
 

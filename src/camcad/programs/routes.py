@@ -9,13 +9,17 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from camcad.bodies.feature import Layer
 from camcad.bodies.plate import Plate
-from camcad.errors import JobError
+from camcad.checks import Check
+from camcad.errors import JobError, error_context
 from camcad.keys.reading import Reader
 from camcad.keys.table import Table
+from camcad.materials.material import Material
+from camcad.materials.treatments import NITRIDED, UNTREATED
 from camcad.programs.keys.common import Correctable
+from camcad.programs.keys.hardening import USUAL_STOCK, HardPlateMillTable, PlateHardening
 from camcad.programs.keys.mill import PlateMillTable
 from camcad.programs.keys.programs import BarPrograms, BarrelPrograms, PlatePrograms
-from camcad.units import Units, length_text
+from camcad.units import Units
 
 if TYPE_CHECKING:
     from camcad.bodies.barrel import Barrel
@@ -39,10 +43,11 @@ class Route(ABC):
 
     program_keys: ClassVar[type[Table]]
     keys: Table
+    material: Material | None = None
     is_named_alone: bool = False  # Whether the program_name stands as given, with no ending for the part's role.
 
     @property
-    def programs(self) -> dict[str, Table]:
+    def programs(self) -> dict[str, Any]:
         """The table of each program that is asked for, by its key."""
         return self.keys.given(*self.program_keys.model_fields)
 
@@ -64,9 +69,39 @@ class Route(ABC):
         from camcad.programs.common import ProgramContext, file_name_warnings
 
         ending = f"_{role.upper()}" if role and not self.is_named_alone else ""
-        context = ProgramContext(name, role, ending, units, earlier)
+        context = ProgramContext(name, role, ending, units, earlier, self.material)
         processes, warnings = self._set_up(context)
-        return SetUp(processes, [*warnings, *file_name_warnings(name, processes)])
+        return SetUp(processes, [*warnings, *self._unhardened_warnings(), *file_name_warnings(name, processes)])
+
+    def checks(self, role: str) -> Iterator[Check]:
+        """Check the cutting data of each milling program, without planning it. `role` is the part's."""
+        hardening = self.programs.get("hardening")
+        tables = {"mill": self.programs.get("mill"), "hardening.mill": hardening.mill if hardening else None}
+        for place, table in tables.items():
+            if table:
+                from camcad.programs.common import tooling_of
+
+                with error_context(role):
+                    yield from tooling_of(place, table, self.material).checks(role)
+
+    @property
+    def _warps_in_hardening(self) -> bool:
+        """Whether the material is quenched after it is cut. Nitriding hardly changes a part's size."""
+        treatment = self.material.treatment if self.material else UNTREATED
+        return treatment.is_hard and treatment != NITRIDED
+
+    @property
+    def _is_hardened(self) -> bool:
+        """Whether the programs go the way through hardening."""
+        return "hardening" in self.programs or (self._warps_in_hardening and "grind" in self.programs)
+
+    def _unhardened_warnings(self) -> Iterator[str]:
+        mill = self.programs.get("mill")
+        if self.material and self._warps_in_hardening and mill and not (self._is_hardened or mill.is_finishing_only):
+            yield (
+                f"The part is {self.material.treatment.words}, which will warp the walls that [mill] cuts to size. "
+                "To finish them afterwards, add [hardening.mill] or [grind]."
+            )
 
     @abstractmethod
     def _set_up(self, context: ProgramContext) -> SetUp:
@@ -75,12 +110,12 @@ class Route(ABC):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlateRoute(Route):
-    """The route of a plate: milling, then grinding, then probing.
+    """The route of a plate: milling, any hardening, grinding and hard milling, and then probing.
 
     The `working_wall` is ground and probed, unless a table names another.
     """
 
-    program_keys = PlatePrograms
+    program_keys: ClassVar[type[Table]] = PlatePrograms
     plate: Plate
     working_wall: Layer = Layer.OUTLINE
     partner: str = ""  # The part's role, if it shares a first part's tables but has probed points of its own.
@@ -92,39 +127,25 @@ class PlateRoute(Route):
     def shared_with(self, roles: tuple[str, ...]) -> Self:
         return replace(self, partners=roles)
 
+    @property
+    def _tables(self) -> PlatePrograms:
+        return self.keys.as_kind(PlatePrograms)
+
     def _set_up(self, context: ProgramContext) -> SetUp:
-        """Set up each program that has a table, and warn if milling does not leave the stock that grinding expects."""
-        from camcad.programs.common import layers_of
+        from camcad.programs.plate_processes import PlateProcesses
 
         if self.partner:
             context = context._replace(correction_key=f"{self.partner}_correction")
-        programs = self.keys.as_kind(PlatePrograms)
-        mill, grind, probe = programs.mill, programs.grind, programs.probe
-        ground_wall = layers_of(self.plate, "grind", grind.cut or [self.working_wall])[0] if grind else None
-        processes: list[Process] = []
-        warnings = [*self._check_corrections("mill", mill), *self._check_corrections("grind", grind)]
-        if mill:
-            from camcad.programs.milling import set_up_milling
-
-            milling, more_warnings = set_up_milling(self.plate, mill, ground_wall, context)
-            processes.append(milling)
-            warnings += more_warnings
-            if grind and ground_wall in milling.settings.cut and abs(mill.leave - grind.stock) > 1e-9:
-                warnings.append(
-                    f"Milling leaves {length_text(mill.leave)} on the {str(ground_wall).lower()}, but grinding expects "
-                    f"{length_text(grind.stock)}. To do one after the other, set mill.leave to grind.stock."
-                )
-        if grind and ground_wall:
-            from camcad.programs.grinding import set_up_grinding
-
-            grindings, more_warnings = set_up_grinding(self.plate, grind, ground_wall, context.after(processes))
-            processes += grindings
-            warnings += more_warnings
-        if probe:
-            from camcad.programs.probing import set_up_probing
-
-            processes.append(set_up_probing(self.plate, probe, self.working_wall, context.after(processes)))
-        return SetUp(processes, warnings)
+        tables = self._tables
+        hard_mill = tables.hardening.mill if tables.hardening else None
+        corrected = [
+            ("mill", tables.mill),
+            ("hardening.mill", hard_mill),
+            *(("grind", each) for each in tables.grind or ()),
+        ]
+        warnings = [warning for place, table in corrected for warning in self._check_corrections(place, table)]
+        processes = PlateProcesses(self.plate, tables, self.working_wall, self._is_hardened, context)
+        return SetUp(processes.set_up(warnings), warnings)
 
     def _check_corrections(self, place: str, table: Correctable | None) -> Iterator[str]:
         """Refuse probed points for a part that the design lacks, and warn of a partner that goes uncorrected."""
@@ -139,17 +160,20 @@ class PlateRoute(Route):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class BarRoute(Route):
-    """The route of a bar. It is milled as a plate is, but always to its finished size."""
+class BarRoute(PlateRoute):
+    """The route of a bar. It is milled as a plate is, but takes fewer keys."""
 
     program_keys = BarPrograms
-    bar: Plate
 
-    def _set_up(self, context: ProgramContext) -> SetUp:
-        from camcad.programs.milling import set_up_milling
-
-        milling, warnings = set_up_milling(self.bar, self.programs["mill"].as_kind(PlateMillTable), None, context)
-        return SetUp([milling], warnings)
+    @property
+    def _tables(self) -> PlatePrograms:
+        bar = self.keys.as_kind(BarPrograms)
+        hardening = bar.hardening.as_kind(PlateHardening) if bar.hardening else None
+        if hardening and hardening.mill:
+            hardening = hardening.model_copy(update={"mill": hardening.mill.as_kind(HardPlateMillTable)})
+        return PlatePrograms.model_construct(
+            mill=bar.mill.as_kind(PlateMillTable) if bar.mill else None, hardening=hardening
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -161,8 +185,22 @@ class BarrelRoute(Route):
 
     def _set_up(self, context: ProgramContext) -> SetUp:
         from camcad.programs.barrel import set_up_barrel_milling
+        from camcad.programs.hardening import as_hard, as_soft
 
-        table = self.keys.as_kind(BarrelPrograms).mill
-        assert table
-        milling, warnings = set_up_barrel_milling(self.barrel, table, context)
-        return SetUp([milling], warnings)
+        tables = self.keys.as_kind(BarrelPrograms)
+        stock = (tables.hardening.stock or USUAL_STOCK) if tables.hardening else 0.0
+        soft = self.barrel.thickened(stock) if stock else self.barrel
+        processes: list[Process] = []
+        warnings: list[str] = []
+        if tables.mill:
+            milling, warnings = set_up_barrel_milling(soft, tables.mill, context)
+            processes.append(as_soft(milling, self.material, {"the flanks": stock}) if stock else milling)
+        if tables.hardening and tables.hardening.mill:
+            hard, more = set_up_barrel_milling(self.barrel, tables.hardening.mill, context.after(processes), stock)
+            processes += as_hard([hard], soft, soft.blank)
+            warnings += more
+        elif tables.hardening:
+            warnings.append(
+                "No program finishes the flanks after hardening, so they keep their stock. Add [hardening.mill]."
+            )
+        return SetUp(processes, warnings)

@@ -1,23 +1,25 @@
 """The PolygonJoint: a polygon shaft, with or without its hub."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from camcad.bodies.feature import Layer
-from camcad.bodies.plate import Plate
+from camcad.bodies.plate import Cylinder, Plate
 from camcad.checks import Check
 from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.workpiece import Workpiece
 from camcad.designs.arguments import checked
 from camcad.designs.part_results import PartResults, measure_part
-from camcad.errors import error_context, key_error
+from camcad.errors import DesignError, error_context, key_error
 from camcad.figures import LENGTH
 from camcad.geometry.contour import Contour
 from camcad.keys.fields import Length, Offset
 from camcad.keys.reading import Reader
 from camcad.keys.table import Rules, enforce
+from camcad.materials.material import Material
 from camcad.profiles.fitted import FittedProfile
 from camcad.profiles.keys import BoreTable, FitName, PolygonTable, ProfileType, StandardSize, Taper
 from camcad.profiles.results import ProfileResults
@@ -27,8 +29,9 @@ from camcad.results import values_of
 from camcad.shafts.fit import FitResults, ShaftFit
 from camcad.shafts.keys import HubTable, JointKeys
 from camcad.solids.design import SolidDesign, SolidResults, part_results
+from camcad.solids.standard_size import smallest_standard_size
 from camcad.solids.strength import PolygonConnection
-from camcad.units import Units
+from camcad.units import Units, at_most
 
 
 class JointResults(SolidResults):
@@ -44,15 +47,17 @@ class PolygonJoint(SolidDesign[JointResults]):
     """A shaft with a polygon profile, which has the middle of a flank on +x. Lengths are mm.
 
     - `type`: PnG, PnC or Hn, such as "P3G".
-    - `size`: a standard size from the P3G or P4C series, such as 32 or "35x30".
+    - `size`: a standard size from the P3G or P4C series, such as 32 or "35x30"; or "auto", the smallest that passes
+      the checks of `strength`.
     - `diameter`, `eccentricity`: the profile's dimensions, in place of a standard size. A PnC takes `outer_diameter`
       and `inner_diameter` for its diameter.
     - `fit`, `outer_fit`: ISO 286 fits of the flanks and of a PnC's circle, such as "g6".
     - `allowance`: the material left on the profile, along its normal.
     - `taper`: the loss of diameter per length, such as "1:20".
     - `hub`: a mapping with the keys of [hub]. It adds the matching hub as a second part.
+    - `relief`: a mapping with the keys of [relief], for a groove between the polygon and the shank.
     - `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`,
-      `nurbs`, `construction`: see Design.
+      `nurbs`, `construction`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> joint = camcad.PolygonJoint("P3G", size=32, fit="g6", hub={"outer_diameter": 60}, thickness=30)
@@ -88,7 +93,12 @@ class PolygonJoint(SolidDesign[JointResults]):
         if taper:
             rules.refuse("gear", why="with a tapered outline, which has no single pitch curve")
         enforce(rules.problems("", "the job"))
-        self._hub_table = self._keys.as_kind(JointKeys).hub
+        if size == "auto":
+            with error_context("polygon"):
+                chosen = smallest_standard_size(polygon.type, lambda size: self.replace(size=size)._connection)
+            polygon = polygon.model_copy(update={"size": (chosen,)})
+        joint_keys = self._keys.as_kind(JointKeys)
+        self._hub_table, self._relief_table = joint_keys.hub, joint_keys.relief
         self._shaft = FittedProfile(polygon.as_kind(BoreTable), False, self._thickness)
         with error_context("polygon"):
             _ = self._shaft.results  # This refuses an impossible profile at once.
@@ -113,7 +123,24 @@ class PolygonJoint(SolidDesign[JointResults]):
 
     @cached_property
     def _first_plate(self) -> Plate:
-        return self._plate(self._shaft.contour, outline_taper=self._shaft.keys.taper)
+        return self._plate(self._shaft.contour, outline_taper=self._shaft.keys.taper, relief=self._relief)
+
+    @property
+    def _relief(self) -> Cylinder | None:
+        """The relief groove, which lies below the finished profile at its least size."""
+        table = self._relief_table
+        if not table:
+            return None
+        above = min(2 * self._shaft.smallest.min_radius, self._plate_keys.steps_below[0].diameter)
+        if 4 * table.depth > above:
+            raise DesignError(f"the relief takes half the shaft away. Use a depth below {at_most(above / 4)}.")
+        diameter = math.floor(round(100 * (above - 2 * table.depth), 6)) / 100  # A size that a lathe can be set to.
+        return Cylinder(diameter, table.width)
+
+    @property
+    def _hub_material(self) -> Material | None:
+        hub = self._hub_table
+        return hub.material.material if hub and hub.material else self._material
 
     @cached_property
     def _hub_plate(self) -> Plate | None:
@@ -133,8 +160,15 @@ class PolygonJoint(SolidDesign[JointResults]):
             yield Workpiece(
                 role="hub",
                 body=plate,
-                results=measure_part(plate, self._fit.hub.results),
-                route=PlateRoute(keys=self._hub_table, plate=plate, working_wall=Layer.BORE, is_named_alone=True),
+                results=measure_part(plate, self._fit.hub.results, material=self._hub_material),
+                material=self._hub_material,
+                route=PlateRoute(
+                    keys=self._hub_table,
+                    plate=plate,
+                    material=self._hub_material,
+                    working_wall=Layer.BORE,
+                    is_named_alone=True,
+                ),
                 profiles={Layer.BORE: self._fit.hub},
                 rational=self._rational(plate),
                 is_assembled=True,
@@ -151,6 +185,8 @@ class PolygonJoint(SolidDesign[JointResults]):
             shaft=self._first_plate,
             hubs={"hub": self._hub_plate} if self._hub_plate else {},
             is_thickness_given=bool(self._keys.given("thickness") or (self._hub_table and self._hub_table.thickness)),
+            shaft_material=self._material,
+            hub_material=self._hub_material,
         )
 
     @cached_property
@@ -175,7 +211,7 @@ class PolygonJoint(SolidDesign[JointResults]):
     def _description(self, role: str, units: Units) -> Datasheet:
         if role and self._hub_table:
             return Datasheet([("Outline", f"Round, Ø{LENGTH.text(self._hub_table.outer_diameter, units)}")])
-        return Datasheet()
+        return Datasheet(is_shaft=True)
 
     def _datasheet(self, role: str, units: Units) -> Datasheet:
         datasheet = super()._datasheet(role, units)

@@ -1,7 +1,7 @@
 """The base class of designs whose first part is a solid. It adds what a job's top-level keys ask for."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,21 +9,24 @@ from typing import Any, ClassVar, TypeVar
 
 from camcad.bodies.body import Body
 from camcad.bodies.feature import Layer
-from camcad.bodies.plate import Plate
+from camcad.bodies.plate import FittedSize, Plate
 from camcad.checks import Check
 from camcad.deliver.datasheet import Datasheet
+from camcad.deliver.drawing_keys import NO_DRAWING_KEYS, DrawingTable
 from camcad.deliver.workpiece import Workpiece, workpiece_named
 from camcad.designs.design import Design, DesignKeys, Sketch
 from camcad.designs.part import require_simple_contours
 from camcad.designs.part_datasheet import with_part_rows
 from camcad.designs.part_results import PartResults, measure_part
-from camcad.errors import DesignError, error_context
+from camcad.errors import DesignError, error_context, key_error
 from camcad.figures import LENGTH
 from camcad.geometry.contour import Contour
 from camcad.profiles.fitted import FittedProfile
+from camcad.profiles.keys import BoreTable
 from camcad.programs.routes import PlateRoute, Route
 from camcad.results import Millimetres, Result, values_of
-from camcad.solids.keys import PlateKeys
+from camcad.solids.keys import PlateKeys, StrengthTable
+from camcad.solids.standard_size import smallest_standard_size
 from camcad.solids.strength import PolygonConnection, StrengthResults
 from camcad.units import Units
 
@@ -86,6 +89,19 @@ class SolidDesign(Design[Results]):
         self._plate_keys = self._keys.as_kind(PlateKeys)
         if isinstance(self._plate_keys.bore, Contour):
             require_simple_contours(bore=self._plate_keys.bore)
+        self._material = self._plate_keys.stated_material
+        bore = self._plate_keys.bore_table
+        if bore and bore.size == "auto":
+            self._plate_keys = self._plate_keys.model_copy(update={"bore": self._with_standard_size(bore)})
+
+    def _with_standard_size(self, bore: BoreTable) -> BoreTable:
+        """Return the bore with the smallest standard size at which this design passes its checks of strength."""
+
+        def sized(size: float) -> BoreTable:
+            return bore.model_copy(update={"size": (size,)})
+
+        with error_context("bore"):
+            return sized(smallest_standard_size(bore.type, lambda size: self.replace(bore=sized(size))._connection))
 
     @property
     @abstractmethod
@@ -108,7 +124,7 @@ class SolidDesign(Design[Results]):
 
     def _route(self) -> Route:
         """Return the machining route of the first part."""
-        return PlateRoute(keys=self._keys, plate=self._first_plate)
+        return PlateRoute(keys=self._keys, plate=self._first_plate, material=self._material)
 
     def _second_parts(self) -> Iterable[Workpiece]:
         """Return the parts that the subclass adds, such as a hub or a conjugate cam."""
@@ -146,12 +162,21 @@ class SolidDesign(Design[Results]):
             return self._plate_keys.bore
         return self._profiles[Layer.BORE].contour if self._plate_keys.bore else None
 
+    @property
+    def _bore_fit(self) -> FittedSize | None:
+        """The size and the fit of a round bore that is cut to its finished size."""
+        table = self._plate_keys.bore_table
+        if not (table and table.fit and table.diameter and table.type == "round") or table.allowance:
+            return None
+        return FittedSize(table.diameter, table.fit, *self._profiles[Layer.BORE].zone)
+
     def _plate(self, outline: Contour, kind: type[Plate] = Plate, **features: Any) -> Plate:
         """Make a plate with this outline, with all that the keys give it, and with further `features`."""
         keys = self._plate_keys
         given: dict[str, Any] = {
             "bore": self._bore,
             "bore_taper": keys.bore_table.taper if keys.bore_table else 0.0,
+            "bore_fit": self._bore_fit,
             "holes": keys.patterns,
             "above": keys.steps_above,
             "below": keys.steps_below,
@@ -165,8 +190,9 @@ class SolidDesign(Design[Results]):
         return Workpiece(
             role=role,
             body=plate,
-            results=measure_part(plate),
-            route=PlateRoute(keys=self._keys, plate=plate, partner=role),
+            results=measure_part(plate, material=self._material),
+            route=PlateRoute(keys=self._keys, plate=plate, material=self._material, partner=role),
+            material=self._material,
             profiles={layer: profile for layer, profile in self._profiles.items() if layer == Layer.BORE},
             rational=self._rational(plate),
         )
@@ -180,21 +206,27 @@ class SolidDesign(Design[Results]):
         """The polygon connection to check for strength, or None if the keys do not ask for that."""
         if not self._plate_keys.strength:
             return None
-        bore = self._profiles[Layer.BORE]
         partners = {part.role: part.body for part in self._further_parts if isinstance(part.body, Plate)}
+        return self._bore_connection(self._plate_keys.strength, {"": self._first_plate} | partners)
+
+    def _bore_connection(self, table: StrengthTable, hubs: dict[str, Plate]) -> PolygonConnection:
+        """Return the connection in the polygon bore of these plates, which are listed by their roles."""
+        bore = self._profiles[Layer.BORE]
         return PolygonConnection(
-            table=self._plate_keys.strength,
+            table=table,
             polygon=bore.polygon,
             taper=bore.keys.taper,
             shaft=None,
-            hubs={"": self._first_plate} | partners,
+            hubs=hubs,
             is_thickness_given=bool(self._keys.given("thickness")),
+            shaft_material=self._material,
+            hub_material=self._material,
         )
 
     def _solid_results(self) -> SolidResults:
         """Measure the first part. A subclass adds its own results to these."""
         bore = self._profiles.get(Layer.BORE)
-        measures = measure_part(self._first_plate, bore.results if bore else None, self._body)
+        measures = measure_part(self._first_plate, bore.results if bore else None, self._body, self._material)
         return SolidResults(**values_of(measures), strength=self._connection.results if self._connection else None)
 
     # The members below gather the parts, and implement the methods of Design.
@@ -223,12 +255,15 @@ class SolidDesign(Design[Results]):
             results=self._first_results,
             route=self._route().shared_with(tuple(part.role for part in others)),
             profiles=self._profiles,
+            material=self._material,
             rational=self._rational(self._first_plate),
         )
         return (first, *others)
 
     def _work_out(self) -> Results:
         _ = self._workpieces  # Making every part raises any error that refuses the design.
+        if self._plate_keys.drawing:
+            check_drawing_keys(self._plate_keys.drawing, self._workpieces)
         if not (self._mate and self._plate_keys.gear):
             return self._first_results
         gear = GearResults(ratio=self._plate_keys.gear.ratio, centre_distance=self._mate.shift.real)
@@ -257,8 +292,9 @@ class SolidDesign(Design[Results]):
             description = self._description(role, units)
         results = part_results(part)
         is_default = not self._keys.given("thickness") and results.part.thickness == self._plate_keys.thickness
+        drawing = (self._plate_keys.drawing or NO_DRAWING_KEYS).for_part(part.role)
         return with_part_rows(
-            description,
+            description._replace(drawing=drawing, material=part.material),
             results,
             part.profiles,
             units,
@@ -277,6 +313,19 @@ class SolidDesign(Design[Results]):
         for pattern in keys.patterns:
             contours += [Contour.circle(pattern.diameter / 2, centre) for centre in pattern.centres]
         return Sketch(tuple(filter(None, contours)))
+
+
+def check_drawing_keys(drawing: DrawingTable, parts: Sequence[Workpiece]) -> None:
+    """Refuse numbers for parts that the design lacks, and a runout that has no axis to be measured from."""
+    roles = [part.role for part in parts if part.role]
+    for role in (drawing.numbers or {}).keys() - set(roles):
+        raise key_error(
+            "drawing.numbers", f"there is no part {role[:40]!r}. The further parts are: {', '.join(roles) or 'none'}."
+        )
+    if drawing.runout and not all(part.body.views.has_axis and part.body.views.datums for part in parts):
+        raise key_error(
+            "drawing.runout", "it needs a datum axis. Give the part a [bore] or a [shank], or remove that key."
+        )
 
 
 def part_results(part: Workpiece) -> PartResults:

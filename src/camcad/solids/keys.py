@@ -2,11 +2,14 @@
 
 from typing import Annotated, Literal
 
+from camcad.deliver.drawing_keys import DrawingKeys
 from camcad.designs.design import DesignKeys
 from camcad.designs.mounting import MountingKeys
 from camcad.geometry.contour import Contour
 from camcad.keys.fields import Choice, Length, Positive, Stress, Torque
 from camcad.keys.table import REQUIRED, ObjectOr, Rules, Table, key
+from camcad.materials.keys import MaterialKeys
+from camcad.materials.material import DUTIES
 from camcad.profiles.keys import BoreTable
 from camcad.programs.keys.programs import PlatePrograms
 
@@ -18,14 +21,25 @@ class StrengthTable(Table):
     length: Length | None = key("Length of the hub that carries the torque. Default: the hub's thickness.")
     allowable_stress: Stress | None = key(
         "Allowable tensile stress of the material: MPa (psi). It sets the limits of the hub's wall, the surface "
-        "pressure and the torsional stress."
+        "pressure and the torsional stress. Default: these follow from `material`."
     )
+    load: Annotated[
+        str, Choice(tuple(DUTIES), {"light": "steady", "heavy": "pulsating", "alternating": "reversing"})
+    ] = key("Kind of load on the joint, which sets the safety factors on the strengths of a `material`.", "pulsating")
+
+    def check(self, rules: Rules) -> None:
+        if self.allowable_stress:
+            rules.refuse("load", why="beside allowable_stress, which already allows for it")
 
 
 class GearTable(Table):
     """The pitch curve of a gear that rolls on the outline, as a second part."""
 
     ratio: Positive = key("Turns of the mating gear for each turn of the first part.", 1.0)
+
+
+class PartKeys(DrawingKeys, MaterialKeys, DesignKeys):
+    """The keys that every design with a solid part takes."""
 
 
 class AxisKeys(MountingKeys):
@@ -41,7 +55,7 @@ class AxisKeys(MountingKeys):
         return self.bore if isinstance(self.bore, BoreTable) else None
 
 
-class PlateKeys(PlatePrograms, AxisKeys, DesignKeys):
+class PlateKeys(PlatePrograms, AxisKeys, PartKeys):
     """The keys of a plate whose working face is its outline."""
 
     nurbs: Annotated[Literal["auto", "trig"], Choice()] = key(

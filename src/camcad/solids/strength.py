@@ -4,15 +4,18 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Annotated
 
 from camcad.bodies.plate import Plate
-from camcad.checks import Check, lower_check, upper_check
-from camcad.figures import LENGTH, STRESS
+from camcad.checks import Check, Limit, lower_check, stress_check, upper_check
+from camcad.figures import LENGTH
+from camcad.materials.material import DUTIES, Material
+from camcad.profiles.rivals import RivalResults, rivals
 from camcad.profiles.shape import Polygon
 from camcad.profiles.strength import nominal_strength, torsional_stress
-from camcad.results import Megapascals, Millimetres, NewtonMetres, Result
+from camcad.results import Layout, Megapascals, Millimetres, NewtonMetres, Result
 from camcad.solids.keys import StrengthTable
-from camcad.units import length_text, units_of_messages
+from camcad.units import length_text
 
 _MM_PER_METRE = 1000  # The keys give the torque in N·m, and the formulas take N·mm.
 
@@ -24,6 +27,7 @@ class StrengthResults(Result):
     nominal_surface_pressure: Megapascals | None
     nominal_torsional_stress: Megapascals | None
     nominal_least_hub_wall: Millimetres | None
+    comparison: Annotated[tuple[RivalResults, ...], Layout.ROWS]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,6 +47,27 @@ class PolygonConnection:
     shaft: Plate | None
     hubs: Mapping[str, Plate]
     is_thickness_given: bool
+    shaft_material: Material | None  # That of the first part, which also has any shank.
+    hub_material: Material | None
+
+    def _allowable(self, material: Material | None) -> Limit | None:
+        """Return the allowable tensile stress and surface pressure of a part of this material."""
+        if self.table.allowable_stress:
+            return Limit(self.table.allowable_stress, "allowable_stress")
+        return material.allowable_stress(DUTIES[self.table.load]) if material else None
+
+    @property
+    def _allowable_pressure(self) -> Limit | None:
+        """The allowable pressure of the weaker part. It is known only if that of each is."""
+        shaft, hub = self._allowable(self.shaft_material), self._allowable(self.hub_material)
+        return min(shaft, hub) if shaft and hub else None
+
+    @property
+    def _allowable_torsion(self) -> Limit | None:
+        """The allowable torsional stress. By von Mises, pure shear may reach a given allowable stress over √3."""
+        if self.table.allowable_stress:
+            return Limit(self.table.allowable_stress / math.sqrt(3), "allowable_stress / √3")
+        return self.shaft_material.allowable_torsion(DUTIES[self.table.load]) if self.shaft_material else None
 
     @property
     def _parts(self) -> list[Plate]:
@@ -73,51 +98,73 @@ class PolygonConnection:
     def results(self) -> StrengthResults:
         """The nominal figures. On a taper they hold for the narrow end."""
         narrow_end = replace(self.polygon, diameter=self.polygon.diameter - self.taper * self._parts[0].thickness)
+        torque, hollow = _MM_PER_METRE * self.table.torque, _bore_diameter(self.shaft) if self.shaft else 0.0
+        allowable = self._allowable(self.hub_material)
         nominal = nominal_strength(
             narrow_end,
-            torque=_MM_PER_METRE * self.table.torque,
+            torque=torque,
             length=self._length,
-            hollow=_bore_diameter(self.shaft) if self.shaft else 0.0,
-            allowable_stress=self.table.allowable_stress,
+            hollow=hollow,
+            allowable_stress=allowable.value if allowable else None,
         )
         return StrengthResults(
             torque=self.table.torque,
             nominal_surface_pressure=nominal.surface_pressure,
             nominal_torsional_stress=nominal.torsional_stress,
             nominal_least_hub_wall=nominal.least_hub_wall,
+            comparison=tuple(rivals(narrow_end, nominal, torque=torque, length=self._length, hollow=hollow)),
         )
 
-    def checks(self) -> Iterator[Check]:
-        """Check the surface pressure, the torsional stresses and each hub's wall.
+    def stress_checks(self) -> Iterator[Check]:
+        """Check the stresses that the profile's size decides: its surface pressure and its torsion."""
+        results, first = self.results, self._parts[0]
+        if results.nominal_surface_pressure is not None:
+            yield stress_check(
+                "Nominal surface pressure",
+                results.nominal_surface_pressure,
+                self._allowable_pressure,
+                needs=_needs("material.yield_strength", self.shaft_material),
+                remedy="Use a larger size or a longer hub.",
+            )
+        # The shaft in a bore is another job's part, so this job's material does not judge it.
+        limit = self._allowable_torsion if self.shaft or self.table.allowable_stress else None
+        if results.nominal_torsional_stress is not None:
+            yield stress_check(
+                "Nominal torsional stress",
+                results.nominal_torsional_stress,
+                limit,
+                needs=_needs("material.shear_limit", self.shaft_material) if self.shaft else "allowable_stress",
+                remedy="Use a larger size.",
+            )
+        if first.relief:
+            yield from self._round_check("relief", first.relief.diameter, "Use a larger size or a shallower relief.")
 
-        The pressure may reach the allowable stress. By von Mises, pure shear may reach that stress over √3.
-        """
-        results, allowable = self.results, self.table.allowable_stress
-        allowable_shear = None if allowable is None else allowable / math.sqrt(3)
-        pressure = results.nominal_surface_pressure
-        if pressure is not None:
-            remedy = "Use a larger size or a longer hub."
-            yield _stress_check("Nominal surface pressure", pressure, allowable, "allowable_stress", remedy)
-        for name, shear, remedy in (
-            ("Nominal torsional stress", results.nominal_torsional_stress, "Use a larger size."),
-            ("Torsional stress in the shank", self._shank_stress, "Make the shank thicker."),
-        ):
-            if shear is not None:
-                yield _stress_check(name, shear, allowable_shear, "allowable_stress / √3", remedy)
-        if self._is_length_assumed:
-            yield upper_check("Length of the connection", self._length, None, LENGTH, source="needs thickness")
+    def wall_checks(self) -> Iterator[Check]:
+        """Check each hub's thinnest wall against the nominal least wall."""
+        least, allowable = self.results.nominal_least_hub_wall, self._allowable(self.hub_material)
         for role, hub in self.hubs.items():
             if hub.thinnest_wall is not None:
-                yield _wall_check(hub.thinnest_wall, results.nominal_least_hub_wall, role)
+                is_second_hand = bool(least and allowable and allowable.is_second_hand)
+                limit = Limit(least, "nominal", is_second_hand) if least else None
+                yield _wall_check(hub.thinnest_wall, limit, role)
 
-    @property
-    def _shank_stress(self) -> float | None:
-        """The shear stress in the first part's shank, which is taken to carry the torque. None without a shank."""
-        first = self._parts[0]
-        if not first.below:
-            return None
-        thinnest = min(step.diameter for step in first.below)
-        return torsional_stress(_MM_PER_METRE * self.table.torque, thinnest, _bore_diameter(first))
+    def checks(self) -> Iterator[Check]:
+        """Check the profile's stresses, the shank, which is taken to carry the torque, and each hub's wall."""
+        yield from self.stress_checks()
+        if below := self._parts[0].below:
+            yield from self._round_check("shank", min(step.diameter for step in below), "Make the shank thicker.")
+        if self._is_length_assumed:
+            yield upper_check("Length of the connection", self._length, None, LENGTH, source="needs thickness")
+        yield from self.wall_checks()
+
+    def _round_check(self, name: str, diameter: float, remedy: str) -> Iterator[Check]:
+        """Check the torsion of a round step of the first part, unless its bore leaves nothing to work it out on."""
+        stress = torsional_stress(_MM_PER_METRE * self.table.torque, diameter, _bore_diameter(self._parts[0]))
+        if stress is not None:
+            needs = _needs("material.shear_limit", self.shaft_material)
+            yield stress_check(
+                f"Torsional stress in the {name}", stress, self._allowable_torsion, needs=needs, remedy=remedy
+            )
 
     def warnings(self) -> Iterator[str]:
         """Warn of a stated length that the parts do not have, and of a profile for which formulas are missing."""
@@ -141,19 +188,17 @@ def _bore_diameter(part: Plate) -> float:
     return 2 * part.bore.max_radius if part.bore else 0.0
 
 
-def _wall_check(wall: float, least: float | None, role: str) -> Check:
+def _needs(value: str, material: Material | None) -> str:
+    """Name the key that would give a check its limit: this `value` if there is a material."""
+    return value if material else "allowable_stress or material"
+
+
+def _wall_check(wall: float, least: Limit | None, role: str) -> Check:
     """Check a hub's thinnest `wall` against the nominal `least` wall, which is None if it is not known."""
+    if least is None:
+        return lower_check("Hub wall", wall, None, LENGTH, part=role)
     advice = (
         f"The hub's thinnest wall, {length_text(wall)}, is below the nominal least wall of "
-        f"{length_text(least or 0)}. Make the hub wider or longer."
+        f"{length_text(least.value)}. Make the hub wider or longer."
     )
-    return lower_check("Hub wall", wall, least, LENGTH, part=role, source="nominal" if least else "", advice=advice)
-
-
-def _stress_check(name: str, stress: float, limit: float | None, source: str, remedy: str) -> Check:
-    """Check a stress against its limit. Without a limit, the check only reports the stress."""
-    if limit is None:
-        return upper_check(name, stress, None, STRESS, source="needs allowable_stress")
-    stress_text, limit_text = STRESS.text(stress, units_of_messages()), STRESS.text(limit, units_of_messages())
-    advice = f"The {name.lower()}, {stress_text}, is above {source} = {limit_text}. {remedy}"
-    return upper_check(name, stress, limit, STRESS, source=source, advice=advice)
+    return lower_check("Hub wall", wall, least.value, LENGTH, part=role, advice=advice, **least.words)

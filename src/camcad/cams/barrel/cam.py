@@ -95,7 +95,7 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
     - `motion`, `rotation`, `spline`, `table`, `repeat`, `rpm`, `max_pressure_angle`, `min_curvature_radius`, `linkage`,
       `mechanism`, `loads`: as for `Cam`.
     - `thickness`: the barrel's length. Without it, the barrel is made long enough for its track.
-    - `bore`, `holes`, `boss`, `shank`, `mill`, `tolerance`, `construction`, `csv`: see Design.
+    - `bore`, `holes`, `boss`, `shank`, `mill`, `tolerance`, `construction`, `csv`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> motion = camcad.Motion().move(to=18, span=150).dwell(60).move(to=0, span=120).dwell("rest")
@@ -191,8 +191,8 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
         if diameter:
             return FollowerPlacing(mount)
         unsized = CamKinematics(period, mount, sense_of(self._cam_args.rotation))
-        size = size_for_key(unsized, limits, lambda _: [], self._thinnest_wall)
-        if size.is_set_by_feature:  # Round up to whole micrometres, so that the feature keeps its wall.
+        size = size_for_key(unsized, limits, self._companions, self._thinnest_wall, self._demands(output, limits))
+        if size.is_set_by_feature or size.is_set_by_load:  # Round up to whole micrometres, so that it still passes.
             diameter = math.ceil(1000 * size.value) / 1000
         else:
             diameter = rounded_size(unsized, limits, size.value)
@@ -265,13 +265,12 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
         return Barrel(self._first_plate, self._shape, is_tube=not self._groove_depth)
 
     def _route(self) -> Route:
-        return BarrelRoute(keys=self._keys, barrel=self._body)
+        return BarrelRoute(keys=self._keys, barrel=self._body, material=self._material)
 
     # Results, checks and the datasheet.
 
-    @property
-    def _flank_width(self) -> float:
-        return engaged_length(self._placed.kinematics)
+    def _flank_width(self, kinematics: CamKinematics) -> float:
+        return engaged_length(kinematics)
 
     @property
     def _arm_angle(self) -> float | None:

@@ -38,10 +38,11 @@ from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.motions.motion import Motion, as_angles, cycle_of, motion_of
 from camcad.cams.mounts import Swinging, SwingingPoint
+from camcad.cams.output import OutputMember
 from camcad.cams.peaks import convex_or_none
 from camcad.cams.placed import CamColumns, FollowerTrack, PlacedCam
 from camcad.cams.positive_drives import conjugate_contour, conjugate_facing, conjugate_kinematics, groove_of
-from camcad.cams.sizing import Limits, WallFinder, auto_size
+from camcad.cams.sizing import Demand, Limits, WallFinder, auto_size
 from camcad.cams.sources import SplineSource
 from camcad.cams.turning import TurningCam, follower_results, round_rim
 from camcad.cams.turning_view import TurningView
@@ -50,13 +51,13 @@ from camcad.deliver.datasheet import Datasheet, Row
 from camcad.deliver.workpiece import Workpiece
 from camcad.designs.arguments import checked
 from camcad.errors import DesignError, JobError
-from camcad.figures import DEGREES
+from camcad.figures import DEGREES, LENGTH
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Reals
-from camcad.keys.fields import Extent, Length, Sense, Speed
+from camcad.keys.fields import LARGEST, Extent, Length, Sense, Speed
 from camcad.keys.table import Rules
 from camcad.results import values_of
-from camcad.units import Units
+from camcad.units import Units, at_least
 
 if TYPE_CHECKING:
     from camcad.cams.measured.scan import CopyTarget
@@ -86,8 +87,8 @@ class Cam(TurningCam[DiscResults, DiscShape]):
     - `motion`: a `Motion` over one turn, which runs `repeat` times. In its place, `spline` or `table` may be a mapping
       with the keys of [cam.spline] or [cam.table].
     - `follower`: any of the five followers.
-    - `base_radius`: the radius of the cam's surface at position 0; or "auto", the smallest that meets the limits and
-      holds the bore. Leave it out if the follower has an `arm_angle`.
+    - `base_radius`: the radius of the cam's surface at position 0; or "auto", the smallest that meets the limits,
+      holds the bore and bears the stress. Leave it out if the follower has an `arm_angle`.
     - `rotation`: "ccw" or "cw", seen from +z.
     - `rpm`: the cam's speed, in revolutions per minute.
     - `max_pressure_angle`, `min_curvature_radius`: limits. A cam that breaks one is refused.
@@ -95,9 +96,10 @@ class Cam(TurningCam[DiscResults, DiscShape]):
     - `step_radius`: the radius of the fillet at the foot of a drop.
     - `groove_depth`: makes a face groove in a plate of `outer_diameter`, wider than the roller by `groove_clearance`.
     - `conjugate`: adds the cam for a second follower, with the base radius `conjugate_base_radius` if that is given.
+      It stands `conjugate_gap` above the first, and is cut smaller by `conjugate_clearance`.
     - `linkage`, `loads`, `card`: mappings with those tables' keys. `mechanism` is the Mechanism that a linkage names.
     - `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`, `nurbs`,
-      `construction`, `csv`: see Design.
+      `construction`, `csv`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> motion = camcad.Motion().move(to=18, span=150).dwell(60).move(to=0, span=150)
@@ -133,6 +135,8 @@ class Cam(TurningCam[DiscResults, DiscShape]):
         outer_diameter: Length | None = None,
         conjugate: bool = False,
         conjugate_base_radius: Length | None = None,
+        conjugate_gap: Extent | None = None,
+        conjugate_clearance: Extent = 0.0,
         linkage: LinkageTable | None = None,
         mechanism: MechanismArgument | None = None,
         loads: LoadsTable | None = None,
@@ -143,6 +147,7 @@ class Cam(TurningCam[DiscResults, DiscShape]):
         self._base_radius, self._trim, self._step_radius, self._card = base_radius, trim, step_radius, card
         self._groove_depth, self._outer_diameter = groove_depth, outer_diameter
         self._has_conjugate, self._conjugate_base_radius = conjugate, conjugate_base_radius
+        self._conjugate_gap, self._conjugate_clearance = conjugate_gap, conjugate_clearance
         self._play = groove_clearance if groove_depth else None
         self._may_undercut = trim
         self._may_trim = not (groove_depth or conjugate)
@@ -208,7 +213,9 @@ class Cam(TurningCam[DiscResults, DiscShape]):
         else:
             rules.refuse("groove_clearance", "outer_diameter", why="without groove_depth")
         if not self._has_conjugate:
-            rules.refuse("conjugate_base_radius", why="without conjugate = true")
+            rules.refuse(
+                "conjugate_base_radius", "conjugate_gap", "conjugate_clearance", why="without conjugate = true"
+            )
         elif self._trim:
             rules.fail("cannot trim a conjugate pair: its followers would rattle. Remove trim.", key="trim")
         if self._has_conjugate and args.loads and args.loads.lash:
@@ -263,7 +270,7 @@ class Cam(TurningCam[DiscResults, DiscShape]):
     # Size and shape.
 
     def _limits(self) -> Limits:
-        return replace(super()._limits(), step_radius=self._step_radius)
+        return replace(super()._limits(), step_radius=self._step_radius, conjugate_clearance=self._conjugate_clearance)
 
     def _companions(self, kinematics: CamKinematics) -> list[CamKinematics]:
         return [conjugate_kinematics(kinematics)] if self._has_conjugate and not self._conjugate_base_radius else []
@@ -275,7 +282,7 @@ class Cam(TurningCam[DiscResults, DiscShape]):
             return kinematics
         from camcad.cams.rational import made_rational
 
-        limits = replace(self._limits(), size_key="conjugate_base_radius")
+        limits = self._limits().of_conjugate()
         faults.check_follower(kinematics, limits)
         return made_rational(kinematics, limits)
 
@@ -296,6 +303,20 @@ class Cam(TurningCam[DiscResults, DiscShape]):
     def _wall_finder(self, cycle: Cycle, limits: Limits) -> WallFinder | None:
         return DiscWalls.of(self._plate_keys, self._bore, cycle, limits, self._to_drawing, self._companions)
 
+    def _demands(self, output: OutputMember, limits: Limits) -> list[Demand]:
+        """Add the wall that a polygon bore needs to carry its torque."""
+        demands, strength = super()._demands(output, limits), self._plate_keys.strength
+        walls = DiscWalls.of(
+            self._plate_keys, self._bore, output.follower_cycle, limits, self._to_drawing, self._companions
+        )
+        if not (strength and walls):
+            return demands
+        hub = self._plate(Contour.circle(2 * LARGEST))  # The least wall depends on the hub's length alone.
+        if self._has_conjugate:
+            hub = replace(hub, above=(), below=())
+        least = self._bore_connection(strength, {"": hub}).results.nominal_least_hub_wall
+        return [*demands, walls.demand(least)] if least else demands
+
     def _shape_of(self, placed: PlacedCam) -> DiscShape:
         if self._groove_depth and self._outer_diameter:
             groove = groove_of(placed.kinematics, placed.limits, self._groove_depth)
@@ -315,7 +336,7 @@ class Cam(TurningCam[DiscResults, DiscShape]):
             return None
         _ = self._shape  # Make the first cam now, so that its faults are reported first.
         kinematics = self._conjugate_of(self._placed.kinematics.as_stated)
-        limits = replace(self._placed.limits, size_key="conjugate_base_radius")
+        limits = self._placed.limits.of_conjugate()
         contour = conjugate_contour(kinematics, limits)
         faults.check_limits(kinematics, limits, "the conjugate cam")
         return Conjugate(kinematics, limits, self._as_drawn(contour))
@@ -333,7 +354,13 @@ class Cam(TurningCam[DiscResults, DiscShape]):
             return None
         part = self._partner("conjugate", self._conjugate.contour)
         results = ConjugateResults(**values_of(part.results), cam=follower_results(self._conjugate.kinematics))
-        return replace(part, results=results)
+        z = self._first_plate.top
+        if self._conjugate_gap is not None:
+            if self._thickness + self._conjugate_gap < z - 1e-9:
+                least = at_least(z - self._thickness)
+                raise DesignError(f"the boss stands in the gap between the two cams. Use conjugate_gap ≥ {least}.")
+            z = self._thickness + self._conjugate_gap
+        return replace(part, results=results, z=z, is_assembled=self._conjugate_gap is not None)
 
     def _second_parts(self) -> Iterable[Workpiece]:
         return [self._conjugate_part] if self._conjugate_part else []
@@ -368,14 +395,13 @@ class Cam(TurningCam[DiscResults, DiscShape]):
 
     # Results, checks and the datasheet.
 
-    @property
-    def _flank_width(self) -> float:
+    def _flank_width(self, kinematics: CamKinematics) -> float:
         return self._groove_depth or self._thickness
 
     def _adapt_loads(self, default: RigidLoads) -> RigidLoads:
-        return replace(
-            default, conjugate=self._conjugate.kinematics if self._conjugate else None, is_trimmed=self._trim
-        )
+        if self._conjugate:
+            return replace(default, conjugate=self._conjugate.kinematics, play=self._conjugate_clearance)
+        return replace(default, is_trimmed=self._trim)
 
     @cached_property
     def _first_results(self) -> DiscResults:
@@ -423,6 +449,13 @@ class Cam(TurningCam[DiscResults, DiscShape]):
     def _description(self, role: str, units: Units) -> Datasheet:
         if role and self._conjugate:
             rows = list(self._follower_rows(self._conjugate.kinematics, units, ": the second of the rigid pair"))
+            if self._conjugate_clearance:
+                clearance = LENGTH.text(self._conjugate_clearance, units)
+                rows.append(
+                    ("Clearance", f"The flank is cut {clearance} inside these sizes, so that the pair has play")
+                )
+            if self._conjugate_gap is not None:
+                rows.append(("Gap to the first cam", LENGTH.text(self._conjugate_gap, units)))
             return self._add_track_details(self._basic_datasheet("Conjugate cam", rows, units), role, units)
         rows = list(trimmed_rows(self.results.cam.undercuts, units))
         drops = self.results.cam.drops or ()

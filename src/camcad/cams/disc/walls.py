@@ -1,5 +1,6 @@
 """Finds the wall that a disc cam of any size leaves round its bore, its boss and its holes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -8,7 +9,8 @@ from camcad.cams.contours import cam_contour, offset_flank
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.positive_drives import conjugate_contour
-from camcad.cams.sizing import HOLDING_WALL, Companions, FeatureWall, Limits
+from camcad.cams.sizing import HOLDING_WALL, Companions, Demand, FeatureWall, Limits
+from camcad.errors import DesignError
 from camcad.geometry.contour import Contour
 from camcad.geometry.jet import Points
 from camcad.solids.keys import AxisKeys
@@ -69,9 +71,22 @@ class DiscWalls:
         else:
             first = cam_contour(kinematics, limits=quiet)
         walls = [self._wall(first, feature) for feature in self.features]
-        for second in (conjugate_contour(companion, quiet) for companion in self.companions(kinematics)):
+        second_limits = replace(limits.of_conjugate(), size_key="")
+        for second in (conjugate_contour(companion, second_limits) for companion in self.companions(kinematics)):
             walls += [self._wall(second, feature) for feature in self.features if not feature.is_on_top]
         return min(walls)
+
+    def demand(self, least: float) -> Demand:
+        """Return the demand that the bore and the holes have a wall of at least this many millimetres."""
+        walls = replace(self, features=[feature for feature in self.features if not feature.is_on_top])
+
+        def margin(sized: CamKinematics) -> tuple[float, str]:
+            try:
+                return walls(sized).wall - least - _SAMPLING, "hub wall"
+            except DesignError:
+                return -math.inf, "hub wall"
+
+        return margin
 
     def _wall(self, inner_flank: Contour, feature: _Feature) -> FeatureWall:
         """Return the thinnest wall between a flank and one feature. It is negative if the feature breaks through."""

@@ -2,18 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
+from camcad.cams.contact_checks import LIFE_EXPONENT
 from camcad.cams.dynamics.train import Train
 from camcad.cams.kinematics import CamKinematics
 from camcad.cams.motions.cycle import SmoothSegment, rate
 from camcad.cams.mounts import DEGREE
 from camcad.geometry.jet import Reals
-from camcad.geometry.search import integrals
-
-LIFE_EXPONENT = 10 / 3  # The exponent for the life of roller bearings, from ISO 281.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,13 +56,21 @@ class Flank:
 
     def stress(self, segment: SmoothSegment, angle: Reals) -> Reals:
         """Return the peak Hertz pressure of the line contact. It is defined only if the flank `has_stress`."""
+        return self.stress_under(self.force(segment, angle), self.unit_stress(segment, angle))
+
+    def unit_stress(self, segment: SmoothSegment, angle: Reals) -> Reals:
+        """Return the peak Hertz pressure under a force of one newton."""
         curvature = self.kinematics.mount.contact_curvature(
             self._follower_motion(segment), angle, self.kinematics.sense, self._depth
         )
         compliance = sum((1 - poisson**2) / modulus for modulus, poisson in self.materials)
-        stress: Reals = np.sqrt(
-            self.force(segment, angle).clip(0) * np.abs(curvature) / (math.pi * self.width * compliance)
-        )
+        stress: Reals = np.sqrt(np.abs(curvature) / (math.pi * self.width * compliance))
+        return stress
+
+    @staticmethod
+    def stress_under(force: Reals, unit_stress: Reals) -> Reals:
+        """Return the peak Hertz pressure under some force. It grows as the square root of that."""
+        stress: Reals = np.sqrt(force.clip(0)) * unit_stress
         return stress
 
     def roller_speed(self, segment: SmoothSegment, angle: Reals) -> Reals:
@@ -88,7 +93,4 @@ class Flank:
             density: Reals = self.force(segment, angle).clip(0) ** exponent * turns
             return density
 
-        return sum(
-            float(integrals(partial(density, segment), np.linspace(segment.start, segment.end, 33)).sum())
-            for segment in self.train.cycle.segments
-        )
+        return math.tau * self.train.mean(density)

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.cams.motions.cycle import Cycle, Gearing, SmoothSegment, rate
+from camcad.cams.motions.cycle import AngleFunction, Cycle, Gearing, SmoothSegment, rate
 from camcad.geometry.jet import Reals
-from camcad.geometry.search import roots
+from camcad.geometry.search import integrals, roots
 
 
 class ProcessForce(NamedTuple):
@@ -28,6 +28,17 @@ class ProcessForce(NamedTuple):
     length: float
     first: float
     last: float
+
+
+class Weight(NamedTuple):
+    """The weight of the tool, as a force or a moment against its growing position: `size` · cos(`angle` + swing).
+
+    `swing` is the angle in radians through which the tool turns for each unit of its position. It is 0 for a slide.
+    """
+
+    size: float
+    angle: float
+    swing: float
 
 
 class EffortTerms(NamedTuple):
@@ -61,6 +72,7 @@ class Train:
     spring_is_on_tool: bool = True
     lash: float = 0.0  # Measured as travel at the tool.
     forces: Sequence[ProcessForce] = ()
+    weight: Weight | None = None
 
     @property
     def speed(self) -> float:
@@ -128,12 +140,15 @@ class Train:
         return travel_ratio
 
     def process_force(self, segment: SmoothSegment, angle: Reals) -> Reals:
-        """Return the sum of the process forces on the tool."""
+        """Return the sum of the process forces on the tool, with its weight."""
         total, middle = np.zeros(angle.shape), float(segment.middle[0])
         for start, length, first, last in self.forces:
             since_start = (middle - start) % math.tau
             if since_start < length:
                 total += first + (last - first) * (since_start + angle - middle) / length
+        if self.weight:
+            size, tilt, swing = self.weight
+            total += math.copysign(size, self.tool_scale) * np.cos(tilt + rate(0, swing)(segment, angle))
         return total
 
     def follower_terms(self, segment: SmoothSegment, angle: Reals) -> tuple[Reals, Reals]:
@@ -168,6 +183,14 @@ class Train:
         """Return the torque on the camshaft."""
         torque: Reals = self.effort(segment, angle) * rate(1, self.follower_scale)(self.follower(segment), angle)
         return torque
+
+    def mean(self, function: AngleFunction) -> float:
+        """Return the mean of an angle function over the cycle."""
+        parts = (
+            integrals(partial(function, segment), np.linspace(segment.start, segment.end, 33)).sum()
+            for segment in self.cycle.segments
+        )
+        return float(sum(parts)) / math.tau
 
     def _greatest(self, function: Callable[[EffortTerms], Reals], rounds: int = 5) -> float:
         """Return the maximum of a function of the effort's terms, over the engaged segments."""

@@ -1,8 +1,10 @@
 """The keys of the loads on a cam."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from camcad.cams.dynamics.materials import MATERIALS
+from pydantic import model_validator
+
+from camcad.figures import HOURS
 from camcad.keys.fields import (
     LARGEST,
     Angle,
@@ -15,9 +17,11 @@ from camcad.keys.fields import (
     Speed,
 )
 from camcad.keys.table import REQUIRED, Rules, Table, key
+from camcad.materials.families import FAMILIES, FAMILY_ALIASES
+from camcad.materials.keys import MaterialTable
 
 Effort = Annotated[float, NumberField("effort")]
-Material = Annotated[str, Choice(tuple(MATERIALS), {"aluminum": "aluminium", "POM": "acetal"})]
+FamilyName = Annotated[str, Choice(tuple(FAMILIES), FAMILY_ALIASES)]
 
 
 class ProcessForceKeys(Table):
@@ -41,6 +45,29 @@ class ProcessForceKeys(Table):
             rules.fail("starts and ends at one angle. For the whole turn, use from = 0 and to = 360.")
 
 
+class GravityTable(Table):
+    """The weight of the follower, or of the tool behind a linkage."""
+
+    angle: Angle = key(
+        "Angle between straight up and the way in which the centre of mass moves at position 0 as the position grows. "
+        "It is 90 for level travel, and 180 for travel downwards. For a member that swings, it is the angle by which "
+        "its arm has already swung up past the level, in that same sense.",
+        0.0,
+    )
+    mass: Mass | None = key("Mass that has this weight: kg (lb). Default: the moving mass of a sliding member.")
+    radius: Length | None = key("Distance from the pivot to the centre of mass, for a member that swings.")
+
+    short_form: ClassVar[Any] = {"type": "boolean"}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_flag(cls, data: Any) -> Any:
+        """Take true for all the defaults, and false for no weight."""
+        if isinstance(data, bool):
+            return {} if data else {"mass": 0}
+        return data
+
+
 class LoadsTable(Table):
     """The loads at `cam.rpm`. With a linkage, the keys refer to the tool. Units in brackets hold in inch jobs."""
 
@@ -50,7 +77,8 @@ class LoadsTable(Table):
         "Rate of the return spring: N/mm (lbf/in); for a pivoted follower, N·m (lbf·in) per degree.", 0.0
     )
     preload: Annotated[float, NumberField("preload", 0)] = key(
-        "Force of the return spring at position 0, plus any constant load: N (lbf); for a pivoted follower, N·m "
+        "Force of the return spring at position 0, plus any constant load but `gravity`: N (lbf); for a pivoted "
+        "follower, N·m "
         "(lbf·in).",
         0.0,
     )
@@ -70,6 +98,15 @@ class LoadsTable(Table):
     roller_rating: Force | None = key(
         "Dynamic load rating C of the roller, from which its life is worked out: N (lbf)."
     )
+    min_roller_life: Annotated[float, NumberField(HOURS, 1e-3)] | None = key(
+        "Least rating life that the roller must reach, in hours. It needs roller_rating."
+    )
+    roller_static_rating: Force | None = key(
+        "Static load rating C0 of the roller, which the greatest force must not pass: N (lbf)."
+    )
+    gravity: GravityTable | None = key(
+        "The weight of the moving mass. `gravity = true` is short for a member that is lifted straight up."
+    )
     stiffness: Annotated[float, NumberField("stiffness", 1e-10)] | None = key(
         "Stiffness between the cam and the moving mass, in the unit of spring_rate. It makes the follower elastic."
     )
@@ -83,8 +120,13 @@ class LoadsTable(Table):
     width: Length | None = key(
         "Width of the follower's roller or face. Only as much of it as the cam's flank is wide carries load."
     )
-    material: Material = key("Material of the cam, for the contact stress.", "steel")
-    follower_material: Material = key("Material of the follower's roller or face, for the contact stress.", "steel")
+    material: FamilyName = key(
+        "Family of the cam's material, for its elastic constants alone. The job's own `material` also gives a limit.",
+        "steel",
+    )
+    follower_material: MaterialTable | None = key(
+        "Material of the follower's roller or face, for the contact stress. Default: a steel as strong as the cam."
+    )
 
     @property
     def mass_or_inertia(self) -> float:
@@ -98,5 +140,7 @@ class LoadsTable(Table):
                 rules.refuse("polydyne", why="without stiffness")
         elif not self.mass_or_inertia:
             rules.fail("needs a mass or an inertia above 0 beside stiffness.")
+        if self.min_roller_life:
+            rules.need("roller_rating", why="for min_roller_life")
         if self.lash and (self.polydyne or self.spring_on == "follower"):
             rules.fail('cannot have lash with polydyne, or with spring_on = "follower". Remove one.')

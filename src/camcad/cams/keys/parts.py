@@ -8,7 +8,7 @@ from camcad.designs.mounting import HoleKeys
 from camcad.keys.fields import Choice
 from camcad.keys.table import Rules, Table, key
 from camcad.programs.keys.programs import BarPrograms, BarrelPrograms, PlatePrograms
-from camcad.solids.keys import AxisKeys, PlateKeys
+from camcad.solids.keys import AxisKeys, PartKeys, PlateKeys
 
 _EXACT_HELP = (
     'With "exact", a cam\'s contour is made a rational curve, which STEP holds exactly. Its follower then departs from '
@@ -32,11 +32,11 @@ class ExactKeys(Table):
     )
 
 
-class RingKeys(ExactKeys, CsvKeys, PlatePrograms, HoleKeys, DesignKeys):
+class RingKeys(ExactKeys, CsvKeys, PlatePrograms, HoleKeys, PartKeys):
     pass
 
 
-class BarKeys(ExactKeys, CsvKeys, BarPrograms, HoleKeys, DesignKeys):
+class BarKeys(ExactKeys, CsvKeys, BarPrograms, HoleKeys, PartKeys):
     def check(self, rules: Rules) -> None:
         if any(hole.count > 1 for hole in self.holes or ()):
             rules.fail("has a `count` of holes, which go round an axis. On a linear cam, list each hole.", key="holes")
@@ -44,7 +44,7 @@ class BarKeys(ExactKeys, CsvKeys, BarPrograms, HoleKeys, DesignKeys):
             rules.fail("has no polynomials for a linear cam. Remove csv.polynomials.", key="csv.polynomials")
 
 
-class BarrelKeys(CsvKeys, BarrelPrograms, AxisKeys, DesignKeys):
+class BarrelKeys(CsvKeys, BarrelPrograms, AxisKeys, PartKeys):
     def check(self, rules: Rules) -> None:
         if self.bore_table and self.bore_table.taper:
             rules.fail("has a tapered bore in a barrel cam. Remove the taper.", key="bore.taper")
@@ -54,7 +54,7 @@ class ElectronicKeys(CsvKeys, DesignKeys):
     pass
 
 
-class CamshaftKeys(CsvKeys, DesignKeys):
+class CamshaftKeys(CsvKeys, PartKeys):
     def check(self, rules: Rules) -> None:
         if self.csv and self.csv.polynomials:
             rules.fail("has no polynomials for a [camshaft]. Ask for them in a cam's own job.", key="csv.polynomials")

@@ -93,7 +93,7 @@ class LinearCam(CamDesign[BarResults, BarShape]):
     - `height`: the flank's height above the bar's lower edge, at position 0.
     - `groove_depth`: makes a groove, which is wider than the roller by `groove_clearance`, in a bar of `outer_height`.
     - `trim`, `spline`, `repeat`, `max_pressure_angle`, `min_curvature_radius`: as for `Cam`.
-    - `thickness`, `holes`, `mill`, `tolerance`, `nurbs`, `construction`, `csv`: see Design.
+    - `thickness`, `holes`, `mill`, `tolerance`, `nurbs`, `construction`, `csv`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> motion = camcad.Motion().dwell(20).move(to=10, span=400).dwell("rest")
@@ -168,7 +168,7 @@ class LinearCam(CamDesign[BarResults, BarShape]):
         return self._plate(self._shape.outline, Bar, slot=self._shape.slot)
 
     def _route(self) -> Route:
-        return BarRoute(keys=self._keys, bar=self._first_plate)
+        return BarRoute(keys=self._keys, plate=self._first_plate, material=self._material)
 
     @cached_property
     def _first_results(self) -> BarResults:

@@ -13,6 +13,7 @@ from camcad.errors import JobError
 from camcad.export.drawing.sheet import missing_characters
 from camcad.geometry.contour import GAP
 from camcad.geometry.jet import Points
+from camcad.units import MILLIMETRES, length_text
 from camcad.verify.cad.drawing import Drawing, measure_drawing
 from camcad.verify.cad.sheets import SheetContents
 from camcad.verify.measure import Measurement
@@ -50,7 +51,7 @@ class DrawingSheet(FileContent):
         The plan is compared with the part's contours in both directions. The section is checked in one direction only:
         each of its points must lie on the body's surface.
         """
-        sheet, section_line, section_origin, divider = self.laid_out
+        sheet, section_line, section_origin, divider, section_side = self.laid_out
         # Either branch gives the plan in the part's millimetres, and the section's lines on the paper.
         if printed.drawing:  # A DXF file has the plan on the part's own layers.
             plan = printed.drawing
@@ -58,21 +59,31 @@ class DrawingSheet(FileContent):
             layers = [chain.layer for chain in sheet.chains if chain.layer in plan.layers]
             plan.layers = {layer: plan.layers[layer] for layer in layers}  # type: ignore[assignment]
         else:  # In a PDF file, only their height on the paper tells the two views apart.
-            section = [line for line in printed.lines if line.imag.max() < divider]
-            above = [(line - sheet.origin) / sheet.scale for line in printed.lines if line.imag.max() >= divider]
-            plan = Drawing({"": Segments.joined(list(map(Segments.polyline, above)))} if above else {})
+            section = [line for line in printed.lines if section_side * (line[0].imag - divider) > 0]
+            on_paper = [line for line in printed.lines if section_side * (line[0].imag - divider) <= 0]
+            in_plan = [(line - sheet.origin) / sheet.scale for line in on_paper]
+            plan = Drawing({"": Segments.joined(list(map(Segments.polyline, in_plan)))} if in_plan else {})
         result = measure_drawing(plan, sheet.chains, gap=2 * GAP)
-        result.faults += printed.faults
+        result.faults += [*printed.faults, *self._table_faults(printed)]
         result.warnings = printed.warnings
         if not printed.drawing:
             missing = missing_characters("".join(label.text for label in sheet.labels))
             if missing:
-                result.warnings.append(f"Its fonts lack the characters {missing}. Print the DXF, or use another name.")
+                result.warnings.append(f"Its fonts lack the characters {missing}. Print the DXF, or use other words.")
         if not section:
             result.faults.append("it has no section.")
             return result
         vertices_and_midpoints = np.concatenate([[*line, *(line[1:] + line[:-1]) / 2] for line in section])
         points: Points = (vertices_and_midpoints - section_origin) / sheet.scale
-        in_plan = section_line.through + section_line.direction * points.real
-        result.record(float(self.part.body.distance(in_plan, points.imag).max()), "in the section")
+        on_line = section_line.through + section_line.direction * points.real
+        result.record(float(self.part.body.distance(on_line, points.imag).max()), "in the section")
         return result
+
+    def _table_faults(self, printed: SheetContents) -> list[str]:
+        """Return a fault if a tabled point lies further from the body's surface than its last digit allows."""
+        unit, body = MILLIMETRES[self.units], self.part.body
+        points, heights = printed.tabled_points(unit, body.views.gauging_height)
+        worst = float(body.distance(points, heights).max()) if len(points) else 0.0
+        if worst <= unit * 10.0**-self.laid_out.sheet.decimals:
+            return []
+        return [f"a point in its table lies {length_text(worst, digits=2)} from the part."]

@@ -7,15 +7,14 @@ import numpy as np
 
 from camcad.bodies.views import Views
 from camcad.deliver.datasheet import Datasheet
-from camcad.export.drawing.sheet import Label, Sheet, Stroke, arrow
+from camcad.deliver.drawing.placing import place_label
+from camcad.export.drawing.sheet import Sheet, Stroke, arrow
 from camcad.export.shapes import points_on
 from camcad.geometry.coordinates import xy_rows
 from camcad.geometry.jet import Points
 from camcad.geometry.regions import lines_in
 
-# The offsets from its wanted place at which a label is tried, on a 1 mm grid, nearest first.
-_LABEL_OFFSETS = np.array(sorted((complex(x, y) for x in range(-24, 25) for y in range(-24, 25)), key=abs))
-_FOLLOWER_MARGIN = 14.0  # The follower is broken off this many millimetres outside the plan.
+_FOLLOWER_MARGIN = 11.0  # The follower is broken off this many millimetres outside the plan.
 
 
 def add_marks(sheet: Sheet, views: Views, datasheet: Datasheet, corners: Points) -> None:
@@ -30,28 +29,6 @@ def add_marks(sheet: Sheet, views: Views, datasheet: Datasheet, corners: Points)
     _add_zero(sheet, views, datasheet, corners)
 
 
-def _place_label(sheet: Sheet, text: str, near: complex, height: float = 3.0) -> None:
-    """Add a label as close to `near` as it can be while it meets no other text or line, and lies outside the part."""
-    import shapely
-
-    lines = [
-        *(stroke.points for stroke in sheet.strokes),
-        *sheet.heads,
-        *(line for dimension in sheet.dimensions for line in dimension.lines),
-    ]
-    contours = (sheet.origin + sheet.scale * np.concatenate(points_on(chain.pieces)) for chain in sheet.chains)
-    labels = [*sheet.labels, *(dimension.label for dimension in sheet.dimensions)]
-    obstacles = [shapely.LineString(xy_rows(line)) for line in lines]
-    obstacles += [shapely.Polygon(xy_rows(contour)) for contour in contours]
-    obstacles += [shapely.box(*label.bounds) for label in labels]
-    places = near + _LABEL_OFFSETS
-    half_size = Label(text, 0, height).size / 2 + (1 + 1j)  # This includes a margin of 1 mm.
-    boxes = shapely.box(*xy_rows(places - half_size).T, *xy_rows(places + half_size).T)
-    blocked = shapely.STRtree(obstacles).query(boxes, "intersects")[0]
-    is_free = ~np.isin(np.arange(len(boxes)), blocked)
-    sheet.labels.append(Label.centred(text, complex(places[is_free.argmax()]), height))
-
-
 def _add_centre_lines(sheet: Sheet, views: Views, corners: Points) -> None:
     """Draw the section line with its arrows and letters, the upright centre line, and a cross in each hole."""
     line = views.line
@@ -61,7 +38,7 @@ def _add_centre_lines(sheet: Sheet, views: Views, corners: Points) -> None:
     for end in ends.tolist():
         sheet.strokes.append(Stroke(end + 1j * line.direction * np.array([0, -7])))
         sheet.heads.append(arrow(end, 1j * line.direction))
-        _place_label(sheet, "A", end - 10j * line.direction, 4)
+        place_label(sheet, "A", end - 10j * line.direction, 4)
     if views.has_axis:
         sheet.strokes.append(Stroke(sheet.origin.real + 1j * (corners.imag + np.array([-3, 3])), "CENTRE"))
     for hole in views.holes:
@@ -78,13 +55,13 @@ def _add_zero(sheet: Sheet, views: Views, datasheet: Datasheet, corners: Points)
     """
     if not views.has_axis:
         sheet.heads.append(arrow(sheet.origin, 1j))
-        _place_label(sheet, "X0 Y0", sheet.origin - 6j)
+        place_label(sheet, "X0 Y0", sheet.origin - 6j)
         return
     pieces = [piece for feature in views.features if not feature.is_hole for piece in feature.contour.pieces]
     outline = sheet.scale * np.concatenate(points_on(pieces))
     tip = sheet.origin + outline.real.max() + 0.5
     sheet.heads.append(tip + np.array([0, 4 + 2j, 4 - 2j, 0]))
-    _place_label(sheet, "0°", tip + 3 + 5j)
+    place_label(sheet, "0°", tip + 3 + 5j)
     if datasheet.sense:
         _add_rotation_arrow(sheet, outline, corners, datasheet.sense)
 
@@ -100,4 +77,4 @@ def _add_rotation_arrow(sheet: Sheet, outline: Points, corners: Points, sense: f
     unit_arc = direction * np.exp(1j * sense * np.linspace(-1, 1, 25) * half_angle)
     sheet.strokes.append(Stroke(sheet.origin + radius * unit_arc))
     sheet.heads.append(arrow(sheet.origin + radius * unit_arc[-1], 1j * sense * unit_arc[-2]))
-    _place_label(sheet, "Rotation", sheet.origin + (radius + 6) * direction, 2.5)
+    place_label(sheet, "Rotation", sheet.origin + (radius + 6) * direction, 2.5)

@@ -1,4 +1,4 @@
-"""Lays out the left-hand side of a sheet: the plan, the section below it, and their dimensions."""
+"""Lays out the left-hand side of a sheet: the plan, the section, and all that belongs to them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,9 +8,14 @@ import numpy as np
 from camcad.bodies.section import SectionLine, ViewSize
 from camcad.bodies.views import Unrolled, Views
 from camcad.deliver.datasheet import Datasheet
+from camcad.deliver.drawing.dimensions import SPACING, DimensionStack, clear_dimension_texts
 from camcad.deliver.drawing.marks import add_marks
-from camcad.deliver.drawing.tables import MARGIN, TABLES_LEFT, Rows, add_tables, add_title_block
-from camcad.export.drawing.sheet import PAPER, DimensionLine, Label, Sheet, Stroke
+from camcad.deliver.drawing.placing import place_label
+from camcad.deliver.drawing.points import add_point_tables, strip_height
+from camcad.deliver.drawing.tables import Rows, add_tables
+from camcad.deliver.drawing.title_block import MARGIN, TABLES_LEFT, add_title_block
+from camcad.deliver.drawing.tolerances import ToleranceMarks, has_call_outs
+from camcad.export.drawing.sheet import PAPER, Label, Sheet, Stroke
 from camcad.export.shapes import points_on
 from camcad.geometry.jet import Points
 from camcad.geometry.regions import rings
@@ -19,22 +24,44 @@ from camcad.units import MILLIMETRES, Units
 _SCALES = (50, 20, 10, 5, 2, 1, 1 / 2, 1 / 5, 1 / 10, 1 / 20, 1 / 50, 1 / 100, 1 / 200, 1 / 500)  # From ISO 5455.
 # Sizes on the paper, in millimetres.
 _MARKS_MARGIN = 18.0  # The space round the plan for the zero mark, the arrow and the section's letters.
-_DIMENSION_SPACING = 9.0
-_UNROLLED_SIZE = complex(170, 36)  # The greatest width and height of a barrel's unrolled view.
+_CALL_OUT_ROOM = 40.0  # The width that is kept free for call-outs, on the left of the views.
+_UNROLLED_SIZE = complex(170, 28)  # The greatest width and height of a barrel's unrolled view.
 
 
 class SheetLayout(NamedTuple):
-    """A sheet, and where its section lies. All that is below the height `divider` on the paper is the section's."""
+    """A sheet, and where its section lies.
+
+    All that is beyond the height `divider` on the paper is the section's: above it if `section_side` is 1, and below
+    it if that is −1.
+    """
 
     sheet: Sheet
     line: SectionLine
     section_origin: complex
     divider: float
+    section_side: int
 
 
-def _bounds(points: Points) -> tuple[complex, complex]:
-    """Return the lower left and upper right corners of the box round the points."""
-    return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+class _View(NamedTuple):
+    """A view's lower left and upper right corners in the part's millimetres, and its sizes."""
+
+    corners: Points
+    sizes: list[ViewSize]
+
+
+class _Places(NamedTuple):
+    """Where the origins of the two views lie on the paper, the height between them, and whether they fit there."""
+
+    plan: complex
+    section: complex
+    divider: float
+    fits: bool
+
+
+def _bounds(lines: Sequence[Points]) -> Points:
+    """Return the lower left and upper right corners of the box round the lines."""
+    points = np.concatenate(lines)
+    return np.array([complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())])
 
 
 def lay_out(
@@ -46,86 +73,99 @@ def lay_out(
     """
     import shapely
 
-    chains, unrolled = views.from_above, views.unrolled
+    chains, unrolled, point_tables = views.from_above, views.unrolled, views.point_tables(MILLIMETRES[units])
     regions = [rings(each) for each in shapely.get_parts(views.section(tolerance)) if each.area > 1e-9]
-    plan_sizes, section_sizes = list(views.plan_sizes()), list(views.section_sizes())
-    plan_low, plan_high = _bounds(np.concatenate([points for chain in chains for points in points_on(chain.pieces)]))
-    section_low, section_high = _bounds(np.concatenate([ring for region in regions for ring in region]))
+    plan = _View(_bounds([points for chain in chains for points in points_on(chain.pieces)]), list(views.plan_sizes()))
+    section = _View(_bounds([ring for region in regions for ring in region]), list(views.section_sizes()))
+    unrolled_bottom = MARGIN + strip_height(point_tables)
+    area = (
+        complex(2 * MARGIN, unrolled_bottom + (_UNROLLED_SIZE.imag + 18 if unrolled else 0)),
+        complex(TABLES_LEFT - 2, PAPER.imag - MARGIN - 2),
+    )
+    side = 1 if datasheet.drawing.projection == "first" else -1
+    for scale in _SCALES:
+        stacks = [DimensionStack(view.sizes, datasheet.fits, units, scale) for view in (plan, section)]
+        places = _place_views(plan, section, stacks, area, side, _CALL_OUT_ROOM if has_call_outs(datasheet) else 0.0)
+        if places.fits:
+            break
+    origin, divider = places.plan, places.divider
+    section_origin = complex(origin.real, places.section.imag) if views.has_axis else places.section
+    plan_corners, section_corners = origin + scale * plan.corners, section_origin + scale * section.corners
 
-    # Find the space that the dimensions leave for the views, and from it the scale.
-    rows_above, rows_below = _count_along(plan_sizes, 1), _count_along(section_sizes, 1)
-    columns = max(_count_along(plan_sizes, 1j), _count_along(section_sizes, 1j))
-    free_width = TABLES_LEFT - 2 * MARGIN - 2 * _MARKS_MARGIN - _DIMENSION_SPACING * columns - 16
-    free_height = PAPER.imag - 2 * MARGIN - 2 * _MARKS_MARGIN - _DIMENSION_SPACING * (rows_above + rows_below) - 30
-    if unrolled:
-        free_height -= _UNROLLED_SIZE.imag + 18
-    plan_extent, section_extent = plan_high - plan_low, section_high - section_low
-    width, height = max(plan_extent.real, section_extent.real), plan_extent.imag + section_extent.imag
-    scale = next((each for each in _SCALES if each * width <= free_width and each * height <= free_height), _SCALES[-1])
-
-    # Place the plan, with a third of the spare height above it, and the section below it.
-    middle = 2 * MARGIN + _MARKS_MARGIN + 8 + free_width / 2
-    top = PAPER.imag - MARGIN - _MARKS_MARGIN - _DIMENSION_SPACING * rows_above - 6 - (free_height - scale * height) / 3
-    origin = complex(middle - scale * (plan_low + plan_high).real / 2, top - scale * plan_high.imag)
-    divider = origin.imag + scale * plan_low.imag - _MARKS_MARGIN
-    section_x = origin.real if views.has_axis else middle - scale * (section_low + section_high).real / 2
-    section_origin = complex(section_x, divider - 14 - scale * section_high.imag)
-    plan_corners = origin + scale * np.array([plan_low, plan_high])
-    section_corners = section_origin + scale * np.array([section_low, section_high])
-
-    sheet = Sheet(title, units, scale, origin, chains, views.hidden_layers)
+    sheet = Sheet(datasheet.drawing.title or title, units, scale, origin, chains, views.hidden_layers)
     sheet.strokes += [Stroke(origin + scale * line, "FRAME") for line in views.edges_above(tolerance)]
-    plan_base = plan_corners[1] + complex(_MARKS_MARGIN, _MARKS_MARGIN)
-    section_base = complex(section_corners[1].real + _DIMENSION_SPACING, section_corners[0].imag - _DIMENSION_SPACING)
-    _add_dimensions(sheet, plan_sizes, datasheet, origin, plan_base, up=1)
-    _add_dimensions(sheet, section_sizes, datasheet, section_origin, section_base, up=-1)
-    sheet.hatched = [[section_origin + scale * ring for ring in region] for region in regions]
-    sheet.strokes += [Stroke(ring, "SECTION") for region in sheet.hatched for ring in region]
-    sheet.strokes += [Stroke(section_origin + scale * line, "FRAME") for line in views.edges_behind()]
-    sheet.labels.append(Label.centred("A–A", complex(middle, divider - 5), 4))
+    # Each view has its horizontal dimensions on the side away from the other view.
+    dimensions = [
+        *stacks[0].lines(origin, _beyond(plan_corners, _MARKS_MARGIN, -side), -side),
+        *stacks[1].lines(section_origin, _beyond(section_corners, SPACING, side), side),
+    ]
+    sheet.dimensions = [line for _, line in dimensions]
+    _add_section(sheet, views, datasheet, section_origin, regions)
     if views.has_axis:
         sheet.strokes.append(Stroke(section_origin.real + 1j * (section_corners.imag + np.array([-3, 3])), "CENTRE"))
+    add_title_block(sheet, datasheet)
+    add_point_tables(sheet, point_tables)
     add_marks(sheet, views, datasheet, plan_corners)
+    place_label(sheet, "A–A", complex(section_corners.real.mean(), divider + 5 * side), 4)
     if unrolled:
-        _add_unrolled(sheet, unrolled, datasheet.sense, complex(middle, MARGIN + 14))
-    add_title_block(sheet, tolerance)
+        _add_unrolled(sheet, unrolled, datasheet.sense, complex(plan_corners.real.mean(), unrolled_bottom + 14))
+    clear_dimension_texts(sheet)
+    ToleranceMarks(sheet, views, datasheet, section_origin, area).add({name: line for name, line in dimensions if name})
+    clear_dimension_texts(sheet)
     add_tables(sheet, datasheet, checks, has_axis=views.has_axis)
-    return SheetLayout(sheet, views.line, section_origin, divider)
+    return SheetLayout(sheet, views.line, section_origin, divider, side)
 
 
-def _count_along(sizes: Sequence[ViewSize], direction: complex) -> int:
-    """Count the sizes that are measured along this direction: 1 is horizontal, and i is vertical."""
-    return sum(size.direction == direction for size in sizes)
+def _place_views(
+    plan: _View,
+    section: _View,
+    stacks: list[DimensionStack],
+    area: tuple[complex, complex],
+    side: int,
+    left_room: float,
+) -> _Places:
+    """Put the section on this `side` of the plan, and both in the middle of what the `area` leaves them."""
+    (low, high), scale = area, stacks[0].scale
+    left = low.real + _MARKS_MARGIN + 8 + left_room
+    right = high.real - _MARKS_MARGIN - 6 - max(stack.depth(1j) for stack in stacks)
+    plan_size, section_size = (scale * complex(view.corners[1] - view.corners[0]) for view in (plan, section))
+    # The heights that the two take from the divider between them, with their margins and their dimensions.
+    plan_height = plan_size.imag + 2 * _MARKS_MARGIN + stacks[0].depth(1)
+    section_height = 12 + section_size.imag + stacks[1].depth(1) + 8
+    spare = high.imag - low.imag - plan_height - section_height
+    divider = high.imag - spare / 2 - (section_height if side > 0 else plan_height)
+    middle = complex((left + right) / 2, divider)
+    return _Places(
+        plan=middle - 1j * side * (_MARKS_MARGIN + plan_size.imag / 2) - scale * complex(plan.corners.mean()),
+        section=middle + 1j * side * (12 + section_size.imag / 2) - scale * complex(section.corners.mean()),
+        divider=divider,
+        fits=spare >= 0 and max(plan_size.real, section_size.real) <= right - left,
+    )
 
 
-def _add_dimensions(
-    sheet: Sheet, sizes: Sequence[ViewSize], datasheet: Datasheet, origin: complex, base: complex, up: int
+def _beyond(corners: Points, gap: float, up: int) -> complex:
+    """Return the point that lies `gap` to the right of a view, and as far above it (`up` is 1) or below it (−1)."""
+    edge = corners[1].imag if up > 0 else corners[0].imag
+    return complex(corners[1].real + gap, edge + up * gap)
+
+
+def _add_section(
+    sheet: Sheet, views: Views, datasheet: Datasheet, origin: complex, regions: list[list[Points]]
 ) -> None:
-    """Add a dimension for each size of the view that is drawn at `origin`, with the shortest nearest to the view.
-
-    From `base`, vertical dimensions are stacked to the right. Horizontal ones are stacked upwards if `up` is 1, and
-    downwards if it is −1.
-    """
-    for direction, outwards in ((1, 1j * up), (1j, 1)):
-        stack = sorted((size for size in sizes if size.direction == direction), key=lambda size: size.value)
-        for level, size in enumerate(stack):
-            number = f"{size.value / MILLIMETRES[sheet.units]:.{sheet.decimals}f}".rstrip("0").rstrip(".")
-            first, last = (complex(origin + sheet.scale * point) for point in size[:2])
-            text = size.prefix + (_fit_name(size, datasheet) or "<>")
-            line_base = complex(base) + outwards * _DIMENSION_SPACING * level
-            sheet.dimensions.append(DimensionLine(first, last, direction, line_base, number, text))
-
-
-def _fit_name(size: ViewSize, datasheet: Datasheet) -> str:
-    """Return the name of the fit that a size lies within, such as "20 H7", or else nothing."""
-    fits = (fit for fit in datasheet.fits if fit.layer == size.layer)
-    return next((fit.name for fit in fits if fit.lower - 1e-7 <= size.value <= fit.upper + 1e-7), "")
+    """Draw the section. A solid shaft is shown uncut, as is the custom, and so is not hatched."""
+    on_paper = [[origin + sheet.scale * ring for ring in region] for region in regions]
+    sheet.strokes += [Stroke(ring, "SECTION") for region in on_paper for ring in region]
+    if views.is_solid and (datasheet.is_shaft or len(views.features) > 1):
+        edges = views.step_edges()
+    else:
+        sheet.hatched, edges = on_paper, views.edges_behind()
+    sheet.strokes += [Stroke(origin + sheet.scale * line, "FRAME") for line in edges]
 
 
 def _add_unrolled(sheet: Sheet, unrolled: Unrolled, sense: float, bottom_middle: complex) -> None:
     """Draw a barrel's unrolled surface, with the middle of its lower edge at `bottom_middle`."""
     lines = [np.concatenate(points_on(chain.pieces)) for chain in unrolled.chains]
-    low, high = _bounds(lines[0])
+    low, high = _bounds(lines[:1]).tolist()
     scale = min(_UNROLLED_SIZE.real / (high - low).real, _UNROLLED_SIZE.imag / (high - low).imag)
     sheet.strokes += [
         Stroke(bottom_middle + scale * (line - high.real / 2), "FRAME" if at else "THIN")

@@ -33,6 +33,7 @@ def view_of(deliverable: Deliverable, *, charts: bool = True) -> View:
     view.scene = design_scene(deliverable, arcs)
     with np.errstate(all="ignore"):  # A refused cam may have no contact at some angles.
         view.plots = deliverable.view.animate(view.scene, units, fault)
+    view.timing, view.figures = deliverable.view.timing_chart(units), deliverable.view.figures(units)
     view.parts = _describe_parts(deliverable)
     view.checks = [(cells(check, units), check.status) for check in deliverable.checks]
     view.file_checks = [(cells(check, units), check.status) for check in _file_checks(deliverable)]

@@ -1,10 +1,11 @@
 """Writes a drawing sheet as DXF.
 
-The part is full paper_mm, with its axis at the origin, so that it can be measured. The sheet is scaled round it.
+The part is full size, with its axis at the origin, so that it can be measured. The sheet is scaled round it.
 """
 
 import cmath
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,7 +19,7 @@ from camcad.units import MILLIMETRES
 
 # The line weight of each layer, in hundredths of a millimetre.
 _WEIGHTS = dict.fromkeys(("THIN", "CENTRE", "PHANTOM", "DIMENSIONS"), 18)
-_WEIGHTS |= {"SECTION": 50, "FRAME": 50, "HATCH": 13, "TEXT": 25}
+_WEIGHTS |= {"SECTION": 50, "FRAME": 50, "HATCH": 13, "TEXT": 25, "POINTS": 25}
 _LINETYPES = {"CENTRE": "CENTER", "PHANTOM": "PHANTOM"}
 _COLOUR_BY_LAYER = 256
 _HATCH_OFFSET = 1.77  # An offset of this much in both x and y sets hatch lines at 45° 2.5 mm apart.
@@ -53,12 +54,14 @@ def sheet_text(sheet: Sheet, chains: Sequence[Chain]) -> str:
             for ring in rings:
                 is_outer = ring is rings[0]
                 hatch.paths.add_polyline_path(vertices(ring[:-1]), flags=int(is_outer))
-        for text, at, height, direction in sheet.labels:
-            attributes = {"layer": "TEXT", "insert": to_model(at), "rotation": _degrees(direction)}
+        for text, at, height, direction, text_layer in sheet.labels:
+            attributes = {"layer": text_layer, "insert": to_model(at), "rotation": _degrees(direction)}
             space.add_text(_escape_text(text), height=height * paper_mm, dxfattribs=attributes)
         for dimension in sheet.dimensions:
             text_location = None
-            if not dimension.fits_between_ends:  # DXF takes the point on the line below the text's middle.
+            if (
+                dimension.text_shift or not dimension.fits_between_ends
+            ):  # DXF takes the point on the line below the text's middle.
                 text_location = to_model(
                     dimension.label.middle - 0.5j * dimension.direction * (DIMENSION_TEXT_HEIGHT + 2)
                 )
@@ -82,7 +85,8 @@ def _degrees(direction: complex) -> float:
 
 
 def _escape_text(text: str) -> str:
-    """Escape %% and ^, which start control codes in a TEXT entity."""
+    r"""Escape %%, ^, \U+ and \M+, which start control codes in a TEXT entity."""
+    text = re.sub(r"\\(?=[UuMm]\+)", r"\\U+005C", text)
     if "%%" in text:
         text = text.replace("%", "%%%")
     return text.replace("^", "^ ")

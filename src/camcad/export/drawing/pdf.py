@@ -1,6 +1,7 @@
 """Writes a drawing sheet as PDF.
 
-The part's own lines are black and all else is a very dark blue, so that the verifier can tell them apart.
+The part's own lines and its tabled points are black, and all else is a very dark blue, so that the verifier can tell
+them apart.
 """
 
 import io
@@ -17,6 +18,7 @@ from camcad.geometry.regions import lines_in
 
 POINT = 25.4 / 72  # The PDF unit of length, in millimetres.
 _INK = (0.0, 0.0, 0.2)
+_TEXT_INKS = {"TEXT": _INK, "POINTS": (0, 0, 0)}
 # Line widths and dash patterns are in millimetres.
 _WIDTHS = {"SEEN": 0.5, "HIDDEN": 0.25, "SECTION": 0.5, "FRAME": 0.5, "THIN": 0.18, "CENTRE": 0.18, "PHANTOM": 0.18}
 _DASHES = {"HIDDEN": (3, 1.5), "CENTRE": (8, 1.5, 1, 1.5), "PHANTOM": (4, 1, 0.5, 1, 0.5, 1)}
@@ -72,14 +74,8 @@ def pdf_bytes(sheet: Sheet) -> bytes:
         arrowheads += [arrow(start, -outwards * dimension.direction), arrow(end, outwards * dimension.direction)]
     for head in arrowheads:
         draw(head, 0, operator="f")
-    # A white box behind each dimension's text breaks any line that crosses it.
-    canvas.setFillColorRGB(1, 1, 1)
-    dimension_labels = [dimension.label for dimension in sheet.dimensions]
-    for label in dimension_labels:
-        left, bottom, right, top = (np.array(label.bounds) + np.array([-0.5, -0.5, 0.5, 0.5])) / POINT
-        canvas.rect(left, bottom, right - left, top - bottom, stroke=0, fill=1)
-    canvas.setFillColorRGB(*_INK)
-    for label in (*sheet.labels, *dimension_labels):
+    for label in (*sheet.labels, *(dimension.label for dimension in sheet.dimensions)):
+        canvas.setFillColorRGB(*_TEXT_INKS[label.layer])
         _draw_label(canvas, label)
     canvas.save()
     return stream.getvalue()

@@ -77,6 +77,20 @@ def text_width(text: str, height: float) -> float:
     return float(sum(stringWidth(part, font, height * FONT_SIZE_PER_CAP_HEIGHT) for part, font in font_runs(text)))
 
 
+def wrapped(text: str, width: float, height: float) -> list[str]:
+    """Break text of this height into lines no wider than `width`. A word that is too long is broken too."""
+    lines = [""]
+    for word in text.split(" "):
+        if lines[-1] and text_width(f"{lines[-1]} {word}", height) > width:
+            lines.append("")
+        addition = f" {word}" if lines[-1] else word
+        for character in addition:
+            if text_width(lines[-1] + character, height) > width:
+                lines.append("")
+            lines[-1] += character
+    return lines
+
+
 class Stroke(NamedTuple):
     """A polyline, drawn in one of the sheet's line styles."""
 
@@ -91,6 +105,9 @@ class Label(NamedTuple):
     at: complex
     height: float = 2.5
     direction: complex = 1
+    layer: Literal["TEXT", "POINTS"] = (
+        "TEXT"  # The cells of a table of points are set apart, so that they can be checked.
+    )
 
     @property
     def size(self) -> complex:
@@ -125,6 +142,7 @@ class DimensionLine(NamedTuple):
     base: complex
     number: str
     text: str = "<>"
+    text_shift: float = 0.0  # How far the text is moved along the line from its usual place, to keep clear of lines.
 
     @property
     def ends(self) -> list[complex]:
@@ -150,20 +168,24 @@ class DimensionLine(NamedTuple):
             middle = (start + end) / 2
         else:
             middle = start - self.direction * (text_width(text, height) / 2 + ARROW_LENGTH + 1)
+        middle += self.direction * self.text_shift
         return Label.centred(text, middle + 1j * self.direction * (height / 2 + 1), height, self.direction)
 
     @property
     def lines(self) -> list[Points]:
-        """The dimension line, followed by its two extension lines."""
+        """The dimension line, followed by its two extension lines unless it stands on its feature."""
         start, end = self.ends
         direction = self.direction
-        # If the text and the arrows stand outside the ends, the line runs on under them.
-        before, after = (0.0, 0.0) if self.fits_between_ends else (self.label.size.real + 4, 5.0)
-        lines = [np.array([start - direction * before, end + direction * after])]
+        # If the text or the arrows stand outside the ends, the line runs on under them.
+        arrows = 0.0 if self.fits_between_ends else 5.0
+        text_start = ((self.label.at - start) / direction).real
+        reach = [min(text_start, -arrows), max(text_start + self.label.size.real, abs(end - start) + arrows)]
+        lines = [start + direction * np.array(reach)]
         for point in (self.first, self.last):
             # An extension line starts 1 mm from its point, and ends 2 mm past the dimension line.
             to_line = 1j * direction * ((self.base - point) / direction).imag
-            lines.append(point + to_line / abs(to_line) * np.array([1, abs(to_line) + 2]))
+            if abs(to_line) > 1:
+                lines.append(point + to_line / abs(to_line) * np.array([1, abs(to_line) + 2]))
         return lines
 
 

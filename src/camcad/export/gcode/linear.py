@@ -165,7 +165,7 @@ class LinearWriter:
         """Drill a hole with the controller's own cycle if the post has one, or else move by move."""
         start_height = self._z / self._words.scale
         has_pecks = move.top - move.bottom > move.peck * (1 + 1e-9)
-        if "drill" in self._post.blocks:
+        if "drill" in self._post.blocks and not move.feeds_out:
             lengths = {"top": move.top, "bottom": move.bottom, "peck": move.peck}
             words = {key: self._words.number(length * self._words.scale) for key, length in lengths.items()}
             x, y = self._words.number(self._point.real), self._words.number(self._point.imag)

@@ -31,7 +31,9 @@ from camcad.machining.setup.tools import Tool
 from camcad.units import Units, length_text
 
 _OPERATION_TITLES = {
+    "spot": "Spot-drill {}",
     "drill": "Drill {}",
+    "ream": "Ream {}",
     "rough": "Rough {}",
     "rest": "Rest-mill {}",
     "finish": "Finish {}",
@@ -191,7 +193,7 @@ class _ProgramWriter:
         self.retract_tool()
         is_change = self._previous_tool not in (None, tool)
         if is_change:
-            self.blocks.comment(f"T{tool.number}, {tool.type}, diameter {tool.diameter * self._words.scale:.5g}")
+            self.blocks.comment(f"T{tool.number}, {tool.kind.name}, diameter {tool.diameter * self._words.scale:.5g}")
         self._tool = tool
         self._start_tool("tool_change" if is_change else "mill_start", _tool_context(tool))
         self._previous_tool = tool
@@ -228,7 +230,7 @@ class _ProgramWriter:
 
     def _set_smoothing(self, *, on: bool) -> None:
         """Switch the control's smoothing mode, if the program uses it. A drill never does."""
-        if self._program.smoothing and self._tool and self._tool.type != "drill":
+        if self._program.smoothing and self._tool and not self._tool.kind.is_axial:
             self.blocks.add("smoothing", on=on)
 
     def retract_tool(self) -> None:

@@ -59,7 +59,8 @@ class RotaryKeys(CamKeys):
 
 class BaseRadiusKeys(Table):
     base_radius: BaseRadius | None = key(
-        'Radius of the cam\'s surface at position 0; or "auto", the smallest that meets the limits and holds the bore.'
+        'Radius of the cam\'s surface at position 0; or "auto", the smallest that meets the limits, holds the bore '
+        "and bears the stress."
     )
 
 
@@ -87,6 +88,12 @@ class DiscCamTable(TrimKeys, GrooveKeys, BaseRadiusKeys, RotaryKeys):
     )
     conjugate_base_radius: Length | None = key(
         "Radius of the conjugate cam at position 0. Default: the first cam's largest radius."
+    )
+    conjugate_gap: Extent | None = key(
+        "Gap along the axis between the two cams of a conjugate pair. With it, STEP also has the pair as an assembly."
+    )
+    conjugate_clearance: Extent = key(
+        "Running clearance between the second follower and its cam, which is cut smaller by this much.", 0.0
     )
     card: Card | None = key("Adds an engine's cam card, in crank degrees, to the summary.")
 

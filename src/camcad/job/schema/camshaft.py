@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from camcad.cams.keys.camshaft import CamName, ToolPathTable
 from camcad.cams.keys.parts import CamshaftKeys
 from camcad.errors import JobError, error_context
 from camcad.job.schema.base import Job, OtherJobs
@@ -11,13 +12,16 @@ from camcad.keys.fields import Angle, Offset
 from camcad.keys.table import REQUIRED, NamedFile, Table, key
 
 if TYPE_CHECKING:
-    from camcad.cams.camshaft import Camshaft
+    from camcad.cams.camshaft.shaft import Camshaft
 
 
 class MemberTable(Table):
     """A cam on the shaft. The phase turns its contour, while its bore and holes stay in line with the shaft."""
 
     job: str = key("Path of the job file that describes this disc cam.", REQUIRED)
+    name: CamName | None = key(
+        "Name of this cam, which its files, its drawing and the assembly carry. Default: cam1, cam2 and so on."
+    )
     phase: Angle = key("Angle of the shaft's turn by which this cam's motion is delayed.", 0.0)
     z: Offset = key("Position of this cam's lower face along the shaft.", REQUIRED)
 
@@ -31,6 +35,7 @@ class CamshaftTable(Table):
     cams: list[MemberTable] = key(
         "The cams on the shaft, each with its job file and its place.", REQUIRED, min_length=2, max_length=32
     )
+    tool_point: ToolPathTable | None = key("A tool point that two of the cams drive in X and Y, and its obstacles.")
 
 
 class CamshaftJob(CamshaftKeys, Job):
@@ -41,7 +46,7 @@ class CamshaftJob(CamshaftKeys, Job):
 
     def design(self, others: OtherJobs) -> "Camshaft":
         """Open each cam's job, and make the camshaft. They must all be disc cams, in this job's units."""
-        from camcad.cams.camshaft import Camshaft
+        from camcad.cams.camshaft.shaft import Camshaft
 
         cams, units = [], set()
         for number, member in enumerate(self.camshaft.cams, 1):
@@ -56,4 +61,4 @@ class CamshaftJob(CamshaftKeys, Job):
             raise JobError(
                 f'camshaft: its cams are in other units than this job. Put units = "{units.pop()}" at its top.'
             )
-        return Camshaft(cams, **self.top_keys)
+        return Camshaft(cams, tool_point=self.camshaft.tool_point, **self.top_keys)

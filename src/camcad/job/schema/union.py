@@ -59,7 +59,9 @@ def _tidied(node: Any, tables: dict[str, type[Table]]) -> Any:
         others = [each for each in node["anyOf"] if each != {"type": "null"}]
         rest = {name: value for name, value in node.items() if name != "anyOf"}
         node = (others[0] if len(others) == 1 else {"anyOf": others}) | rest
-    node = {name: _tidied(value, tables) for name, value in node.items() if value is not None and name != "title"}
+    node = {name: _tidied(value, tables) for name, value in node.items() if value is not None}
+    if isinstance(node.get("title"), str):  # A job's key of that name is a table here.
+        del node["title"]
     if "const" in node:
         node["enum"] = [node.pop("const")]
     if table := tables.get(node.get("$ref", "").removeprefix(_DEFINITIONS)):

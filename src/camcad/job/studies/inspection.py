@@ -17,6 +17,7 @@ from camcad.export.report import Plot, Scene, Shape, View, polyline, report_html
 from camcad.figures import LENGTH, Quantity, result_header, sections
 from camcad.geometry.jet import Reals
 from camcad.job.loading import JobLike, open_job
+from camcad.job.studies.profile_verdict import profile_verdict
 from camcad.job.studies.tracks import follower_track
 from camcad.profiles.fitted import FittedProfile
 from camcad.readers.probed import ProbeFile, probed_wall
@@ -39,6 +40,7 @@ class ProbingOptions(NamedTuple):
     wall: str | None = None  # By default, the one that fits best.
     columns: Sequence[int] | str | None = None
     units: str | None = None
+    origin: str | None = None  # "datum" or "free".
 
 
 def inspect_part(given: JobLike, file: Path, options: ProbingOptions, out: Path | None) -> dict[str, Any]:
@@ -51,6 +53,8 @@ def inspect_part(given: JobLike, file: Path, options: ProbingOptions, out: Path 
         probe_radius = options.probe_radius * mm_per_unit
         if not 0 <= probe_radius <= _LARGEST_PROBE_RADIUS:
             raise JobError("the probe's radius must be an ordinary length, and not negative.")
+        if options.origin not in (None, "datum", "free"):
+            raise JobError('origin must be "datum", if X0 Y0 of the points is the datum axis, or else "free".')
         design = source.design()
         deliverable, units = source.deliverable(design), job.units
         role = deliverable.role_of(file) if options.role is None else options.role
@@ -83,6 +87,13 @@ def inspect_part(given: JobLike, file: Path, options: ProbingOptions, out: Path 
             **_fit_verdict(profile, wall, error, units),
             "harmonics": _harmonics(error, units),
         }
+        views, tolerance = part.body.views, deliverable.datasheets[part.role].drawing.profile_tolerance
+        if tolerance and any(wall.layer == flank.layer for flank in views.flanks):
+            has_datum = views.has_axis and bool(views.datums)
+            judged = profile_verdict(error, tolerance, has_datum=has_datum, origin=options.origin, units=units)
+            if result["within_fit"] is not None:
+                judged["verdict"] = f"{result['verdict']}; {judged['verdict']}"
+            result |= judged
         as_drawn = [profile.basic.rotated(profile.keys.angle)] if profile else []
         plots, warnings = [], [*probed.nominal_warnings(as_drawn), *probed.warnings, *_warnings(wall, error)]
         track = follower_track(design, role)
@@ -210,7 +221,10 @@ def _view(result: dict[str, Any], error: WallError, units: Units, plots: list[Pl
     scene = Scene(extent=[magnified, nominal])
     scene.above = [Shape("pitch", polyline(nominal, closed=True)), Shape("finish", polyline(magnified, closed=True))]
 
-    status: Any = {True: "good", False: "refused", None: "pending"}[result["within_fit"]]
+    outcomes = {result["within_fit"], result.get("within_profile")} - {None}
+    status: Any = "good" if outcomes and result.get("within_profile", True) else "pending"
+    if False in outcomes:
+        status = "refused"
     verdict = f"The {result['wall']}: {result['verdict']}. The drawing shows its error {magnification:g} times larger."
     view = View(result["name"], status, verdict, warnings, scene)
 

@@ -26,7 +26,7 @@ def chamfer_paths(milling: Milling, target: Target, tool: Tool) -> list[tuple[Fe
     except DesignError:
         return None
     if boss and wall.top < boss[0].top:
-        height = boss[0].top - wall.top + tool.chamfer * tool.point_slope + _TIP_DEPTH
+        height = boss[-1].top - wall.top + tool.chamfer * tool.point_slope + _TIP_DEPTH
         nearest = min(abs(path.points(0.01) + shift).min() for _, path in paths for shift in target.copies)
         if nearest - boss[0].contour.max_radius < min(tool.radius, height / tool.point_slope) + 0.1:
             return None

@@ -15,6 +15,7 @@ from camcad.machining.mill.milling import CLAMP_GAP, Milling
 from camcad.machining.mill.targets import Target, facing_region
 from camcad.machining.setup.milling import Clamp
 from camcad.machining.setup.stock import SheetStock
+from camcad.machining.setup.tools import CHAMFER_MILL, SPOT_DRILL
 from camcad.units import at_least, length_text
 
 _SEARCH_STEP = 0.25  # The places that are tried for a clamp are this many mm apart.
@@ -53,7 +54,7 @@ def require_clear_clamps(milling: Milling, targets: Sequence[Target]) -> None:
 
 
 def _swept_region(milling: Milling, target: Target) -> _SweptRegion:
-    """Return the region that the tools sweep on a target. Its margin allows for chamfer mills and corner reliefs."""
+    """Return the region that the tools sweep on a target. Its margin allows for pointed tools and corner reliefs."""
     wall, *inner_walls = (region(each.contour) for each in target.walls)
     widest = max([0.0, *(tool.diameter for tool in target.cutters)])
     if target.walls[0].is_hole:
@@ -64,7 +65,7 @@ def _swept_region(milling: Milling, target: Target) -> _SweptRegion:
         area = facing_region(milling, target).difference(wall)
     else:
         area = grown(wall, widest + target.allowance).difference(wall)
-    overhang = max([0.0, *(tool.radius for tool in milling.settings.tools if tool.type == "chamfer")])
+    overhang = max([0.0, *(tool.radius for tool in milling.settings.tools if tool.kind in (CHAMFER_MILL, SPOT_DRILL))])
     relief = widest / 4 if any(each.reliefs for each in target.wall_paths) else 0.0
     return _SweptRegion(target, area, CLAMP_GAP + 0.05 + overhang + relief)
 

@@ -14,7 +14,7 @@ from camcad.machining.mill.tabs import Tabs, place_tabs
 from camcad.machining.mill.targets import Target, targets_of
 from camcad.machining.mill.warnings import milling_warnings
 from camcad.machining.moves import MAX_PASSES, Precision
-from camcad.machining.setup.tools import Tool
+from camcad.machining.setup.tools import CHAMFER_MILL, Tool
 from camcad.units import at_least, at_most, length_text
 
 # Rounding costs this many last digits: 0.71 at an arc's end, and the rest at its centre or in lines that replace it.
@@ -32,7 +32,7 @@ class MillingLayout:
 
     @property
     def chamfer_tool(self) -> Tool | None:
-        return next((tool for tool in self.milling.settings.tools if tool.type == "chamfer"), None)
+        return next((tool for tool in self.milling.settings.tools if tool.kind is CHAMFER_MILL), None)
 
 
 def fit_tolerance(milling: Milling, precision: Precision) -> float:
@@ -61,10 +61,10 @@ def lay_out(milling: Milling, places: TabPlaces | None, *, insists_on_holes: boo
     if not targets:
         raise DesignError("mill: no tool fits anything that `cut` names. Add a smaller tool.")
     require_clear_clamps(milling, targets)
-    for name, drill, top, tip in filter(None, (target.drilling for target in targets)):
+    for name, drill, top, tip in (cut for target in targets for cut in target.axial_cuts):
         if top - tip > (drill.flute_length or math.inf) + 1e-9:
             raise DesignError(
-                f"mill: the flutes of the drill T{drill.number} are too short for {name}. "
+                f"mill: the flutes of the {drill.kind.name} T{drill.number} are too short for {name}. "
                 f"Use one with flute_length ≥ {at_least(top - tip)}."
             )
     outline = next((target for target in targets if target.layer == Layer.OUTLINE), None)
@@ -114,6 +114,8 @@ def _check_taper(milling: Milling) -> None:
         )
     if not (plate.outline_taper and Layer.OUTLINE in settings.cut):
         return
+    if settings.finishing_stock:
+        raise DesignError("mill: a taper cannot be finished alone. Mill it in one program, or leave it out of `cut`.")
     if settings.tabs or milling.is_framed:
         raise DesignError("mill: a taper cannot be cut within a frame, or with tabs. Hold the part by a [shank].")
     if settings.splines or settings.compensation == "control":

@@ -11,7 +11,7 @@ from camcad.bodies.plate import Plate
 from camcad.geometry.regions import region
 from camcad.machining.setup.milling import COMPENSATION_SPARE, LEAST_PATH, MillingSetup, MillSettings
 from camcad.machining.setup.stock import FormedStock, PlateStock, RoundStock, SheetStock, Stock
-from camcad.machining.setup.tools import Tool
+from camcad.machining.setup.tools import DRILL, REAMER, Tool, ToolKind
 
 # Cutting the outline frees the part, so it comes last.
 MILLING_ORDER = (Layer.BOSS, Layer.HOLES, Layer.BORE, Layer.GROOVE, Layer.OUTLINE)
@@ -32,13 +32,14 @@ class Milling:
     @cached_property
     def plate(self) -> Plate:
         """The shape that milling makes: the part with any stock that is left on it."""
-        return self.part.thickened(self.settings.leave)
+        return self.part.thickened(self.settings.leave, spares_keyway=self.settings.spares_keyway)
 
     @property
     def walls(self) -> list[Feature]:
         """The walls that are cut. A hole that no tool fits is not among them."""
         walls = self.plate.on(*self.settings.cut)
-        return [wall for wall in walls if wall.layer != Layer.HOLES or self.finishers_for(wall) or self.drill_for(wall)]
+        ways = (self.finishers_for, self.drill_for, self.reamer_for)
+        return [wall for wall in walls if wall.layer != Layer.HOLES or any(way(wall) for way in ways)]
 
     @property
     def depth(self) -> float:
@@ -81,12 +82,19 @@ class Milling:
 
     def drill_for(self, hole: Feature) -> Tool | None:
         """Return the drill that cuts a round hole to size, if the job has one. A counterbore is never drilled."""
+        return self._sized_tool(hole, DRILL) if hole.layer == Layer.HOLES else None
+
+    def reamer_for(self, hole: Feature) -> Tool | None:
+        """Return the reamer that cuts a hole, or a plain round bore that goes through, to size."""
+        is_open = hole.layer == Layer.HOLES or (hole.layer == Layer.BORE and self.goes_through(hole))
+        return self._sized_tool(hole, REAMER) if is_open and not self.settings.finishing_stock else None
+
+    def _sized_tool(self, hole: Feature, kind: ToolKind) -> Tool | None:
         is_counterbore = hole.bottom > 0 and any(hole in steps[1:] for steps in self.plate.drilled)
-        if is_counterbore or hole.layer != Layer.HOLES:
+        if is_counterbore or not hole.circle:
             return None
-        radius = hole.circle.radius if hole.circle else 0
-        drills = (tool for tool in self.settings.tools if tool.type == "drill")
-        return next((drill for drill in drills if abs(drill.radius - radius) <= self.settings.tolerance / 2), None)
+        tools, radius = (tool for tool in self.settings.tools if tool.kind is kind), hole.circle.radius
+        return next((tool for tool in tools if abs(tool.radius - radius) <= self.settings.tolerance / 2), None)
 
     @property
     def travel_z(self) -> float:
@@ -167,6 +175,8 @@ class Milling:
     @property
     def is_held(self) -> bool:
         """Whether the part stays in place with no stock round it."""
+        if self.settings.finishing_stock:  # There is no stock that could hold it.
+            return True
         return bool(
             self.plate.below or self.settings.axis or self.settings.bolt_down or (self._clamp_distances < 0).any()
         )
@@ -174,7 +184,8 @@ class Milling:
     @property
     def is_framed(self) -> bool:
         """Whether the stock round the part stays, at its full height, and the outline is cut as a slot in it."""
-        if self.plate.below:  # A frame would fall off, and clamps hold the shank.
+        # A frame would fall off a shank, and a pre-form has none.
+        if self.plate.below or self.settings.finishing_stock:
             return False
         # Plate with no clamps is taken to be held by its rim, since nothing else would hold that.
         is_plate = isinstance(self.stock, PlateStock) and not self.settings.clamps

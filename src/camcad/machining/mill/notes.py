@@ -8,7 +8,7 @@ from camcad.machining.mill.milling import Milling
 from camcad.machining.mill.warnings import left_out
 from camcad.machining.moves import Compensate, Note, Operation, Precision, lowest_z
 from camcad.machining.setup.machine import RotaryAxis
-from camcad.machining.setup.tools import Tool
+from camcad.machining.setup.tools import END_MILL, Tool
 from camcad.machining.winding import direction_note
 from camcad.units import length_text
 
@@ -42,7 +42,7 @@ def setup_notes(layout: MillingLayout, operations: Sequence[Operation], precisio
     else:
         notes.append(Note(None, "The tool centre is programmed"))
     notes += [
-        Note(None, f"Stock of {length_text(stock)} per side is left on the {layer.lower()} for grinding")
+        Note(None, f"Stock of {length_text(stock)} per side is left on the {layer.lower()} for finishing")
         for layer, stock in settings.leave.items()
     ]
     if milling.plate.outline_taper and Layer.OUTLINE in settings.cut:
@@ -69,8 +69,13 @@ def _lathe_notes(axis: RotaryAxis, z_zero: str, precision: Precision) -> Iterato
 
 
 def _tool_text(tool: Tool, depth: float) -> str:
-    kind = "centre-cutting flat end mill" if tool.type == "end-mill" else f"{tool.point_angle:g} degree {tool.type}"
-    return f"T{tool.number}, {kind}, diameter {length_text(tool.diameter)}, to {length_text(depth)} below Z0"
+    kind = tool.kind.name.replace("-", " ")
+    if tool.kind is END_MILL:
+        kind = "centre-cutting flat end mill"
+    elif tool.point_slope:
+        kind = f"{tool.point_angle:g} degree {kind}"
+    words = (f"T{tool.number}", kind, f"diameter {length_text(tool.diameter)}", f"to {length_text(depth)} below Z0")
+    return ", ".join(filter(None, (*words, tool.remark)))
 
 
 def _tool_table_text(tool: Tool, precision: Precision) -> str:
@@ -84,7 +89,10 @@ def _tool_table_text(tool: Tool, precision: Precision) -> str:
 
 def _blank_text(milling: Milling) -> str:
     settings, text = milling.settings, milling.stock.description
-    if Layer.BORE in settings.cut:
+    if settings.finishing_stock:
+        walls = " and the ".join(layer.lower() for layer in settings.cut)
+        text = f"the part, with at most {length_text(settings.finishing_stock)} per side on the {walls}"
+    elif Layer.BORE in settings.cut:
         text += f", pre-bored to {length_text(settings.pre_bore)}" if settings.pre_bore else ", solid"
     if milling.plate.above and Layer.BOSS not in settings.cut:
         text += ", with its boss already finished"
@@ -103,6 +111,8 @@ def _holding_notes(layout: MillingLayout) -> Iterator[Note]:
     elif cuts_outline and milling.is_framed:
         tied = ", tied to the part by tabs" if tabs else ""
         yield Note("Hold", f"by the stock round the part, which stays as a frame{tied}")
+    elif milling.settings.finishing_stock:
+        yield Note("Hold", "the part itself, clear of the walls that are cut")
     elif tabs:
         rim = f"by the lowest {length_text(milling.depth + tabs.top)} of the rim of the blank"
         yield Note("Hold", f"{rim}. That layer stays as a frame, tied to the part by tabs")

@@ -12,13 +12,15 @@ from camcad.machining.mill.layout import MillingLayout, fit_tolerance
 from camcad.machining.mill.milling import BOLT_HEIGHT
 from camcad.machining.mill.notes import setup_notes
 from camcad.machining.mill.rough.entries import rough, stock_layers_of
+from camcad.machining.mill.stock_layers import preformed_layer
 from camcad.machining.mill.taper import bands_of, finish_taper
-from camcad.machining.mill.targets import Target
+from camcad.machining.mill.targets import DrilledHole, Target, spot_for
 from camcad.machining.moves import Drill, Move, Operation, Precision, Program, Stop, Work, shift_move
-from camcad.machining.setup.tools import Tool
+from camcad.machining.setup.tools import DRILL, REAMER, Tool
 from camcad.units import length_text
 
 _BOSS, _INSIDE, _OUTLINE = range(3)  # The stages of a program, in their order.
+_WORK_RANKS = {"spot": 0, "drill": 1, "ream": 3}  # All other work has the rank 2.
 
 
 def plan_milling(layout: MillingLayout, precision: Precision) -> Program:
@@ -67,14 +69,20 @@ def plan_milling(layout: MillingLayout, precision: Precision) -> Program:
 def _with_few_changes(chains: list[list[Operation]], next_tool: Tool | None) -> Iterator[Operation]:
     """Merge chains of operations, each of which stays in order.
 
-    A tool stays while it has work. Drills go first, and then the larger cutters; but a chain that needs only the
+    A tool stays while it has work. Spot drills and drills go first, then the larger cutters, and then reamers; but a
+    chain that needs only the
     `next_tool`, with which the program goes on afterwards, waits until last.
     """
 
-    def rank(chain: list[Operation]) -> tuple[bool, bool, bool, float]:
+    def rank(chain: list[Operation]) -> tuple[bool, int, bool, float]:
         """Return the key by which the next chain is chosen. The least goes first."""
         first_tool, can_wait = chain[0].tool, all(operation.tool is next_tool for operation in chain)
-        return first_tool is not tool, chain[0].work != "drill", can_wait, -first_tool.diameter if first_tool else 0
+        return (
+            first_tool is not tool,
+            _WORK_RANKS.get(chain[0].work, 2),
+            can_wait,
+            -first_tool.diameter if first_tool else 0,
+        )
 
     waiting, tool = [list(chain) for chain in chains if chain], None
     while waiting:
@@ -96,7 +104,7 @@ def _slack(target: Target, tool: Tool, precision: Precision) -> float:
 
 
 def _operations(layout: MillingLayout, target: Target, precision: Precision) -> Iterator[Operation]:
-    """Yield the operations that make one target, in order: drilling, roughing, rest milling, finishing, chamfering."""
+    """Yield the operations that make one target, in order: drilling, roughing, finishing, reaming, chamfering."""
     milling, finisher = layout.milling, target.finisher
     tabs = layout.tabs if target.layer == Layer.OUTLINE else None
     tolerance = fit_tolerance(milling, precision)
@@ -110,14 +118,26 @@ def _operations(layout: MillingLayout, target: Target, precision: Precision) -> 
         if moves:
             yield Operation(work, name or target.name, cutter.tool, moves, slack)
 
-    if drilling := target.drilling:
-        cutter, tool, circle = cutter_with(drilling.tool), drilling.tool, target.walls[0].circle
+    def axial(work: Work, hole: DrilledHole) -> Iterator[Operation]:
+        """Yield the operation of a drill, a spot drill or a reamer. Only a drill pecks."""
+        cutter, tool, circle = cutter_with(hole.tool), hole.tool, target.walls[0].circle
         cutter.rapid_over(circle.centre if circle else 0j)
-        cutter.add(Drill(cutter.point, drilling.top + CLEARANCE, drilling.tip, tool.peck or tool.diameter, tool.feed))
-        yield from operation_of("drill", cutter, drilling.name)
+        top = hole.top + CLEARANCE
+        peck = (tool.peck or tool.diameter) if tool.kind is DRILL else top - hole.tip
+        cutter.add(Drill(cutter.point, top, hole.tip, peck, tool.feed, feeds_out=tool.kind is REAMER))
+        yield from operation_of(work, cutter, hole.name)
+
+    if spot := spot_for(milling, target):
+        yield from axial("spot", spot)
+    if target.drilling:
+        yield from axial("drill", target.drilling)
+
     if finisher:
-        bands = bands_of(milling, target)
-        to_clear = [(band, stock_layer) for band in bands for stock_layer in stock_layers_of(milling, band, tabs)]
+        if stock := milling.settings.finishing_stock:
+            to_clear = [(target, preformed_layer(target, stock, finisher.radius))]
+        else:
+            bands = bands_of(milling, target)
+            to_clear = [(band, layer) for band in bands for layer in stock_layers_of(milling, band, tabs)]
         stock_layers = [stock_layer for _, stock_layer in to_clear]
         for index, tool in enumerate(target.roughers):
             cutter, is_first = cutter_with(tool), index == 0
@@ -136,6 +156,9 @@ def _operations(layout: MillingLayout, target: Target, precision: Precision) -> 
                 finish(cutter, wall)
                 cut_reliefs(cutter, wall)
             yield from operation_of("finish", cutter)
+    if target.reaming:
+        yield from axial("ream", target.reaming)
+
     if chamfer_tool := layout.chamfer_tool:
         paths = chamfer_paths(milling, target, chamfer_tool)
         if paths:

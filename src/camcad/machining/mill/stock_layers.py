@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from camcad.geometry.regions import grown, region
 from camcad.machining.mill.distance_field import DistanceField
 from camcad.machining.mill.passes import Pass, sample_pass
+from camcad.machining.mill.targets import Target
 
 Bounds = tuple[float, float, float, float]
 
@@ -42,3 +44,15 @@ class StockLayer:
         """Remove what a cutter of this radius cuts along the pass."""
         self.stock(radius).remove(sample_pass(path, radius)[0], radius)
         self.record_removed([path], radius)
+
+
+def preformed_layer(target: Target, stock: float, radius: float) -> StockLayer:
+    """Return the stock beside walls that are pre-formed, each with this much on it, for a cutter of this radius."""
+    import shapely
+
+    around = grown(region(target.walls[0].contour), 4 * radius + stock).envelope
+    material = [
+        around.difference(grown(region(wall.contour), -stock)) if wall.is_hole else grown(region(wall.contour), stock)
+        for wall in target.walls
+    ]
+    return StockLayer(target.top, target.floor, shapely.union_all(material), around.bounds)

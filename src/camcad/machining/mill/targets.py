@@ -13,13 +13,16 @@ from camcad.geometry.contour import incircle
 from camcad.geometry.regions import grown, region
 from camcad.machining.mill.milling import MILLING_ORDER, USUAL_ALLOWANCE, Milling
 from camcad.machining.mill.wall_paths import WallPath, find_wall_path, largest_radius
-from camcad.machining.setup.tools import Tool
+from camcad.machining.setup.tools import DRILL, SPOT_DRILL, Tool
+from camcad.units import at_least, at_most
 
 _FACING_MARGIN = 0.5  # Round a boss within a frame, the stock is faced this many mm past the outline's slot.
 # A roughing path is no more accurate than this share of the cutter's radius, or than this many mm.
 _LEAST_ALLOWANCE_SHARE, _LEAST_ALLOWANCE = 1 / 30, 0.04
 _ALLOWANCE_WITH_TABS = 0.15  # With tabs, the allowance is at most this share of the finisher's radius.
 _KEEP_OUT = 0.25  # On a lathe, the cutter's centre stays up to this share of its radius from the axis.
+_LEAST_REAMING_STOCK = 0.05  # In mm on the diameter. With less, a reamer rubs.
+_ENTRY_GAP = 0.05  # A cutter that only finishes goes down at least this many mm from the stock.
 _HELIX_HOLE_RATIO = 1.3  # In a hole this many times as wide as a cutter, a helix goes down quickly.
 
 
@@ -55,6 +58,7 @@ class Target:
     floor: float
     copies: tuple[complex, ...] = (0j,)
     drilling: DrilledHole | None = None
+    reaming: DrilledHole | None = None  # If the hole is reamed, its wall here is that of the smaller hole before that.
     pilot: Pilot = _NO_PILOT
     roughers: tuple[Tool, ...] = ()  # The largest comes first.
     finisher: Tool | None = None
@@ -65,6 +69,10 @@ class Target:
     @property
     def layer(self) -> Layer:
         return self.walls[0].layer
+
+    @property
+    def axial_cuts(self) -> list[DrilledHole]:
+        return [each for each in (self.drilling, self.reaming) if each]
 
     @property
     def cutters(self) -> tuple[Tool, ...]:
@@ -78,10 +86,28 @@ def targets_of(milling: Milling) -> list[Target]:
         walls = tuple(milling.plate.on(layer))
         if layer == Layer.HOLES:
             targets += _hole_targets(milling)
+        elif reamer := milling.reamer_for(walls[0]):
+            targets.append(_reamed(milling, Target(walls[0].name, walls, *_heights(milling, walls[0])), reamer))
         else:
             target = Target(walls[0].name, walls, *_heights(milling, walls[0]))
             targets.append(_with_cutters(milling, _with_bore_pilot(milling, target) if layer == Layer.BORE else target))
     return targets
+
+
+def spot_for(milling: Milling, target: Target) -> DrilledHole | None:
+    """Return the spot that centres a target's drill, if the job has a spot drill and that clears the boss.
+
+    The spot is narrower than the drill, so that none of it is left.
+    """
+    tool = next((tool for tool in milling.settings.tools if tool.kind is SPOT_DRILL), None)
+    drilling, circle = target.drilling, target.walls[0].circle
+    if not (tool and drilling):
+        return None
+    from_boss = abs(circle.centre) - milling.plate.diameter_above / 2 if circle else 0.0
+    if drilling.top < 0 and from_boss < tool.radius + USUAL_ALLOWANCE:
+        return None
+    depth = min(0.7 * min(tool.radius, drilling.tool.radius) * tool.point_slope, (drilling.top - drilling.tip) / 2)
+    return DrilledHole(drilling.name, tool, drilling.top, drilling.top - depth)
 
 
 def facing_region(milling: Milling, boss: Target) -> Any:
@@ -101,6 +127,8 @@ def _heights(milling: Milling, wall: Feature) -> tuple[float, float]:
 
 def _with_bore_pilot(milling: Milling, bore: Target) -> Target:
     """Return the bore with its pilot hole: the job's pre-bore, or else a drilled hole if a drill suits."""
+    if milling.settings.finishing_stock:
+        return bore
     if milling.settings.pre_bore:
         return replace(bore, pilot=Pilot(milling.settings.pre_bore / 2, -math.inf))
     return _with_pilot_drill(milling, bore, 0.0, bore.walls[0].contour.min_radius)
@@ -115,13 +143,44 @@ def _with_pilot_drill(milling: Milling, hole: Target, top: float, radius: float)
     drills = [
         tool
         for tool in milling.settings.tools
-        if tool.type == "drill" and smallest <= tool.radius <= radius - USUAL_ALLOWANCE
+        if tool.kind is DRILL and smallest <= tool.radius <= radius - USUAL_ALLOWANCE
     ]
     drill = max(drills, key=lambda tool: tool.radius, default=None)
     if drill is None or drill.point_length >= hole.top - hole.floor:
         return hole
     pilot = Pilot(drill.radius, hole.floor + drill.point_length)
     return replace(hole, drilling=DrilledHole(hole.name, drill, top, hole.floor), pilot=pilot)
+
+
+def _reamed(milling: Milling, hole: Target, reamer: Tool) -> Target:
+    """Return a round hole that is drilled, or else milled, a little smaller, and then reamed.
+
+    The reamer's lead goes right through. A blind hole is always milled first, for its flat floor.
+    """
+    wall, settings = hole.walls[0], milling.settings
+    is_through, top = milling.goes_through(wall), 0.0 if wall.layer == Layer.BORE else milling.face
+    tip = min(hole.floor, milling.floor(wall) - reamer.lead) if is_through else hole.floor
+    hole = replace(hole, reaming=DrilledHole(hole.name, reamer, top, tip))
+    most = min(0.1 + 0.03 * reamer.diameter, 0.5)  # The stock that a reamer may take, on the diameter.
+    drills = [
+        tool
+        for tool in settings.tools
+        if tool.kind is DRILL and _LEAST_REAMING_STOCK <= reamer.diameter - tool.diameter <= most
+    ]
+    if drills and is_through:
+        drill = max(drills, key=lambda tool: tool.diameter)
+        return replace(hole, drilling=DrilledHole(hole.name, drill, top, hole.floor - drill.point_length))
+    smaller = replace(wall, contour=wall.contour.offset(-most / 3))
+    if not milling.finishers_for(smaller):
+        sizes = f"{at_least(reamer.diameter - most)} to {at_most(reamer.diameter - _LEAST_REAMING_STOCK)}"
+        remedy = (
+            f"a drill of {sizes}, or a smaller end mill" if is_through else "a smaller end mill, for its flat floor"
+        )
+        raise DesignError(f"mill: no tool opens {hole.name} for the reamer T{reamer.number}. Add {remedy}.")
+    hole = replace(hole, walls=(smaller,))
+    if wall.layer == Layer.BORE:
+        return _with_cutters(milling, _with_bore_pilot(milling, hole))
+    return _with_cutters(milling, _with_pilot_drill(milling, hole, top, reamer.radius - most / 3))
 
 
 def _hole_targets(milling: Milling) -> Iterator[Target]:
@@ -133,7 +192,9 @@ def _hole_targets(milling: Milling) -> Iterator[Target]:
         copies = tuple(centre - pattern.at for centre in pattern.centres)
         hole = Target(wall.name, (wall,), *_heights(milling, wall), copies)
         drill = milling.drill_for(wall)
-        if drill and milling.finishers_for(wall):
+        if reamer := milling.reamer_for(wall):
+            hole = _reamed(milling, hole, reamer)
+        elif drill and milling.finishers_for(wall):
             # The drill's point stops at the floor. An end mill takes the cone that it leaves, unless that is all below
             # the part.
             hole = replace(hole, drilling=DrilledHole(hole.name, drill, milling.face, hole.floor))
@@ -152,7 +213,7 @@ def _hole_targets(milling: Milling) -> Iterator[Target]:
             pilot = Pilot(drilling.tool.radius, drilling.tip + drilling.tool.point_length) if drilling else _NO_PILOT
             yield _with_cutters(milling, replace(counterbore, pilot=pilot, drilling=drilling))
             hole = replace(hole, drilling=None)
-        if hole.drilling or hole.finisher:
+        if hole.drilling or hole.finisher or hole.reaming:
             yield hole
 
 
@@ -177,6 +238,14 @@ def _with_cutters(milling: Milling, target: Target) -> Target:
     if settings.tabs and wall.layer == Layer.OUTLINE:  # Behind each tab the cutter goes straight down in the allowance.
         allowance = min(allowance, _ALLOWANCE_WITH_TABS * finisher.radius)
     allowance = max(allowance, _LEAST_ALLOWANCE_SHARE * largest, _LEAST_ALLOWANCE)
+
+    if stock := settings.finishing_stock:
+        allowance, roughers = stock, ()
+        if finisher.radius > free_radius - stock - _ENTRY_GAP:
+            raise DesignError(
+                f"mill: T{finisher.number} cannot go down into {target.name} beside its stock. "
+                f"Use a cutter of at most {at_most(2 * (free_radius - stock - _ENTRY_GAP))}."
+            )
 
     keep_out = 0.0
     is_hole_on_lathe = settings.axis and wall.is_hole and wall.layer != Layer.GROOVE

@@ -7,10 +7,10 @@ from camcad.geometry.contour import incircle
 from camcad.machining.cutting import tool_warnings
 from camcad.machining.mill.chamfers import chamfer_paths
 from camcad.machining.mill.milling import Milling
-from camcad.machining.mill.targets import Target
+from camcad.machining.mill.targets import Target, spot_for
 from camcad.machining.mill.wall_paths import unreached_text
 from camcad.machining.setup.stock import RoundStock
-from camcad.machining.setup.tools import Tool
+from camcad.machining.setup.tools import CHAMFER_MILL, Tool
 from camcad.units import at_least, length_text
 
 _THIN_FRAME = 3.0  # A frame narrower than this many mm gets a warning.
@@ -31,24 +31,22 @@ def milling_warnings(milling: Milling, targets: Sequence[Target]) -> Iterator[st
     if Layer.OUTLINE in milling.settings.cut:
         yield from _holding_warnings(milling)
     for tool in milling.settings.tools:
-        depths = [_depth_cut(target, tool) for target in targets if _is_cut_by(target, tool)]
+        depths = [depth for target in targets for depth in _depths_cut(milling, target, tool)]
         if depths:
             yield from tool_warnings(tool, max(depths))
-        elif tool.type != "chamfer":
+        elif tool.kind is not CHAMFER_MILL:
             yield f"T{tool.number} has no work that suits its size, and is not used."
         elif unchamfered := [target.name for target in targets if chamfer_paths(milling, target, tool) is None]:
             yield f"T{tool.number} has no room to chamfer {', '.join(unchamfered)}."
 
 
-def _is_cut_by(target: Target, tool: Tool) -> bool:
-    return tool in target.cutters or (target.drilling is not None and target.drilling.tool is tool)
-
-
-def _depth_cut(target: Target, tool: Tool) -> float:
-    """Return the depth to which this drill or end mill cuts the target."""
-    if target.drilling and tool.point_slope:
-        return target.drilling.top - target.drilling.tip
-    return target.top - target.floor
+def _depths_cut(milling: Milling, target: Target, tool: Tool) -> Iterator[float]:
+    """Yield the depth of each cut that a tool makes on the target, chamfers aside."""
+    if tool in target.cutters:
+        yield target.top - target.floor
+    for hole in filter(None, (*target.axial_cuts, spot_for(milling, target))):
+        if hole.tool is tool:
+            yield hole.top - hole.tip
 
 
 def _wall_warnings(milling: Milling, targets: Sequence[Target]) -> Iterator[str]:
@@ -59,6 +57,7 @@ def _wall_warnings(milling: Milling, targets: Sequence[Target]) -> Iterator[str]
             yield f"The cutter cannot reach into {wall_path.wall.name}: {unreached_text(wall_path.unreached)}"
         if wall_path.reliefs:
             yield f"{wall_path.wall.name.capitalize()} is milled with a relief in each corner."
+    reamed = {target.name for target in targets if target.reaming}
     for target in targets:
         wall, drilling = target.walls[0], target.drilling
         if wall.is_hole and target.roughers and target.layer != Layer.GROOVE:
@@ -67,7 +66,11 @@ def _wall_warnings(milling: Milling, targets: Sequence[Target]) -> Iterator[str]
                 remedy = "a pre_bore" if target.layer == Layer.BORE else "a drill"
                 yield f"The cutter nearly fills {target.name}, so its helix is slow. Use a smaller one, or {remedy}."
         below = -milling.depth - settings.breakthrough - drilling.tip if drilling else 0.0
-        if drilling and below > 1e-9:
+        if target.reaming and not milling.goes_through(wall):
+            yield f"{target.name.capitalize()} is blind, so the reamer's lead leaves it smaller just above its floor."
+        elif (drilling or target).name in reamed:
+            continue  # The header says how far the drill and the reamer go below the part.
+        elif drilling and below > 1e-9:
             yield (
                 f"No end mill fits {target.name}, so the point of T{drilling.tool.number} goes {length_text(below)} "
                 "below the breakthrough. Leave room under the part."
@@ -83,7 +86,12 @@ def _wall_warnings(milling: Milling, targets: Sequence[Target]) -> Iterator[str]
 
 def _holding_warnings(milling: Milling) -> Iterator[str]:
     """Yield a warning if nothing holds the part once its outline is cut, or if its frame is weak."""
-    if not milling.plate.has_axis and not milling.is_held:
+    if milling.settings.finishing_stock:
+        plate, settings = milling.plate, milling.settings
+        has_grip = plate.below or plate.holes or settings.clamps or settings.bolt_down or settings.axis
+        if not has_grip and (Layer.BORE in settings.cut or not plate.bore):
+            yield "The outline is finished all round, so nothing can hold the part. Give clamps or bolt_down."
+    elif not milling.plate.has_axis and not milling.is_held:
         yield "The outline is cut all round, so no vice can hold it. Give [[holes]] and bolt_down, or mill.clamps."
     elif not (milling.settings.tabs or milling.is_held):
         yield (

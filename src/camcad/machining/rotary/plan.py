@@ -25,6 +25,10 @@ _LEAD_OUT = 0.5  # The cutter moves this many mm off the flank before it goes up
 def plan_barrel(layout: BarrelLayout) -> Program:
     """Plan the roughing and finishing of a barrel cam. A cutter that fills a groove does both in one operation."""
     milling, part, target = layout.milling, layout.milling.part, f"the {layout.milling.part.kind}"
+    if milling.settings.finishing_stock:
+        finish = PassBuilder(layout, layout.finisher, 0.0)
+        _finish(layout, finish, is_spring=False)
+        return _program(layout, [Operation("finish", target, layout.finisher, tuple(finish.moves))])
     is_one_cut = part.kind == "groove" and not layout.side_play(layout.rougher)
     rough = PassBuilder(layout, layout.rougher, 0.0)
     if part.kind == "groove":
@@ -36,12 +40,16 @@ def plan_barrel(layout: BarrelLayout) -> Program:
         finish = PassBuilder(layout, layout.finisher, rough.t)
         _finish(layout, finish, is_spring=is_one_cut)
         operations.append(Operation("finish", target, layout.finisher, tuple(finish.moves)))
+    return _program(layout, operations)
+
+
+def _program(layout: BarrelLayout, operations: Sequence[Operation]) -> Program:
     return Program(
         process="mill",
         notes=tuple(_setup_notes(layout, operations)),
         operations=tuple(operations),
-        settings=milling.settings,
-        safe_z=milling.travel_z,
+        settings=layout.milling.settings,
+        safe_z=layout.milling.travel_z,
     )
 
 
@@ -146,7 +154,7 @@ def _finish(layout: BarrelLayout, builder: PassBuilder, *, is_spring: bool) -> N
     for track in tracks:
         sense = _sense(layout, track)
         left = max(left_at_band_ends(track, band, layout.side_play(layout.rougher)) for band in _levels(layout))
-        width = _allowance(layout) + _roughing_error(layout) + left
+        width = milling.settings.finishing_stock or _allowance(layout) + _roughing_error(layout) + left
         if fills_groove:
             width *= 2
         for _ in range(repeats):
@@ -177,11 +185,14 @@ def _setup_notes(layout: BarrelLayout, operations: Sequence[Operation]) -> Itera
     tip = length_text(milling.tip)
     for tool in dict.fromkeys(operation.tool for operation in operations if operation.tool):
         size = length_text(tool.diameter)
-        yield Note("Tool", f"T{tool.number}, centre-cutting flat end mill, diameter {size}, down to Z {tip}", tool)
+        text = f"T{tool.number}, centre-cutting flat end mill, diameter {size}, down to Z {tip}"
+        yield Note("Tool", f"{text}, {tool.remark}" if tool.remark else text, tool)
     blank = f"round, diameter {length_text(2 * part.outer)}, {length_text(part.length)} long"
     finished = [layer.lower() for layer in Layer if layer != Layer.OUTLINE and part.blank.on(layer)]
     if finished:
         blank += f", with its {', '.join(finished)} already finished"
+    if stock := milling.settings.finishing_stock:
+        blank += f". The {part.kind} is there, with at most {length_text(stock)} on each flank"
     yield Note("Blank", blank)
     cutter_edges = [
         move.x + side * operation.tool.radius

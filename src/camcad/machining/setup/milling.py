@@ -9,7 +9,7 @@ from camcad.bodies.feature import Feature, Layer
 from camcad.bodies.plate import Plate
 from camcad.machining.setup.machine import ProgramSettings, RotaryAxis
 from camcad.machining.setup.stock import Stock
-from camcad.machining.setup.tools import Tool
+from camcad.machining.setup.tools import END_MILL, Tool
 
 # Controllers refuse to compensate a concave arc that is not larger than the cutter, so corners keep this share more.
 COMPENSATION_SPARE = 0.02
@@ -43,11 +43,13 @@ class CuttingSettings(ProgramSettings):
     finish_allowance: float | None = None
     spring_passes: int = 0
     ramp_angle: float = 3.0
+    # If it is given, each wall is pre-formed with this stock, and is only finished.
+    finishing_stock: float | None = None
 
     @property
     def end_mills(self) -> list[Tool]:
         """The end mills among the tools, the largest first."""
-        return sorted((tool for tool in self.tools if tool.type == "end-mill"), key=lambda tool: -tool.diameter)
+        return sorted((tool for tool in self.tools if tool.kind is END_MILL), key=lambda tool: -tool.diameter)
 
     @property
     def side(self) -> float:
@@ -75,6 +77,7 @@ class MillSettings(CuttingSettings):
     clamps: tuple[Clamp, ...] = ()
     bolt_down: bool = False
     leave: Mapping[Layer, float] = field(default_factory=dict)  # The stock that is left on walls that are cut.
+    spares_keyway: bool = False  # Whether a keyway is cut to size, though stock is left in its bore.
     tabs: TabSettings | None = None
     corners: Literal["refuse", "accept", "relief"] = "refuse"
     splines: bool = False

@@ -2,19 +2,38 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Use = Literal["rough", "rest", "finish"]
 LOAD_LIMIT = 1.3  # A cut's width × depth × feed may be this many times the tool's `removal_rate`.
 CHAMFER = 0.3  # The default width of a chamfer, in mm.
 
 
+class ToolKind(NamedTuple):
+    """A kind of tool, with what is usual for it."""
+
+    name: str
+    point_angle: float
+    is_axial: bool = False  # Whether it cuts along Z only.
+    made_of: Literal["carbide", "hss"] = "carbide"
+    speed_share: float = 1.0  # Its surface speed, as a share of an end mill's.
+    feed_share: float = 2.0  # Its feed for each turn, in feeds for each tooth of an end mill of its size.
+
+
+END_MILL = ToolKind("end-mill", 180.0)
+DRILL = ToolKind("drill", 118.0, is_axial=True, made_of="hss", feed_share=3.0)
+SPOT_DRILL = ToolKind("spot-drill", 120.0, is_axial=True, made_of="hss", feed_share=1.5)
+REAMER = ToolKind("reamer", 180.0, is_axial=True, made_of="hss", speed_share=0.5, feed_share=5.0)
+CHAMFER_MILL = ToolKind("chamfer", 90.0, feed_share=1.0)
+TOOL_KINDS = {kind.name: kind for kind in (END_MILL, DRILL, SPOT_DRILL, REAMER, CHAMFER_MILL)}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Tool:
-    """An end mill, a drill or a chamfer mill, with the job's cutting data for it."""
+    """A tool, with the job's cutting data for it. A reamer has the `diameter` that it cuts: its fit's middle."""
 
     number: int
-    type: Literal["end-mill", "drill", "chamfer"] = "end-mill"
+    kind: ToolKind = END_MILL
     diameter: float
     feed: float
     spindle: float
@@ -30,6 +49,7 @@ class Tool:
     point_angle: float = 180.0
     peck: float | None = None
     chamfer: float = CHAMFER
+    remark: str = ""  # What the header says of it besides its size, such as where its cutting data come from.
 
     @property
     def radius(self) -> float:
@@ -37,17 +57,27 @@ class Tool:
 
     @property
     def point_slope(self) -> float:
-        """The height that the tool's conical point gains for each millimetre from its axis. It is 0 for an end mill."""
-        return 0.0 if self.type == "end-mill" else 1 / math.tan(math.radians(self.point_angle) / 2)
+        """The height that the tool's conical point gains for each millimetre from its axis. A flat end has 0."""
+        return 0.0 if self.kind in (END_MILL, REAMER) else 1 / math.tan(math.radians(self.point_angle) / 2)
 
     @property
     def point_length(self) -> float:
         return self.radius * self.point_slope
 
     @property
+    def lead(self) -> float:
+        """The length of a reamer's tapered end, which must pass right through a hole. Other tools have none."""
+        return min(0.3 + 0.1 * self.diameter, 2.0) if self.kind is REAMER else 0.0
+
+    @property
+    def surface_speed(self) -> float:
+        """The speed of its rim, in m/min."""
+        return math.pi * self.diameter * self.spindle / 1000
+
+    @property
     def removal_rate(self) -> float:
         """The volume that the job's cutting data remove, in mm³ a minute. A cut at this rate has a load of 1."""
-        section = self.step_over * self.step_down if self.type == "end-mill" else math.pi * self.radius**2
+        section = self.step_over * self.step_down if self.kind is END_MILL else math.pi * self.radius**2
         return self.feed * section
 
     @property

@@ -118,7 +118,7 @@ class GrindTable(Correctable, Machining, Rotary):
         """Refuse keys that contradict each other, about the wall, the finish stage, the wheel or the places in Z."""
         if self.cut is not None and len(self.cut) != 1:
             rules.fail(
-                'grinds one wall with one wheel. Use cut = ["outline"] or ["bore"], and a second job for the other.'
+                'grinds one wall with one wheel. Use cut = ["outline"] or ["bore"], and a [[grind]] for each wall.'
             )
         if self.finish_stock >= self.stock:
             rules.fail(

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import model_validator
 
-from camcad.figures import DEGREES, LENGTH
+from camcad.figures import DEGREES, LENGTH, SURFACE_SPEED
 from camcad.keys.fields import (
     LISTED,
     XY,
@@ -70,6 +70,15 @@ class CuttingKeys(Table):
 
     feed: Feed | None = key("The feed of a straight roughing cut whose width is the step_over, in lengths per minute.")
     spindle: Speed | None = key("The spindle speed, in revolutions per minute.")
+    surface_speed: Annotated[float, NumberField(SURFACE_SPEED, 0.1, 10_000)] | None = key(
+        "The speed of the tool's rim, in place of spindle: m/min (ft/min). The machine's max_spindle limits it."
+    )
+    feed_per_tooth: Annotated[float, NumberField(LENGTH, 1e-4, 5)] | None = key(
+        "The feed for each tooth, in place of feed. It needs `flutes`, except on a drill, which has two."
+    )
+    made_of: Annotated[Literal["carbide", "hss"], Choice(aliases={"high speed steel": "hss"})] | None = key(
+        "The tool's own material, for the default cutting data. Default: carbide for mills, and hss for the rest."
+    )
     step_over: Length | None = key(
         "The radial width of a roughing cut, at most 0.9 of the cutter's diameter. Default: 0.4 of that diameter."
     )
@@ -87,8 +96,14 @@ class CuttingKeys(Table):
         "The length of the cutter's flutes. No cut is deeper. Without it, finishing takes up to four diameters at once."
     )
     flutes: Annotated[int, NumberField(low=1, high=20, whole=True)] | None = key(
-        "The number of the cutter's flutes, for the check of the chip load."
+        "The number of the cutter's flutes, for the feed for each tooth and the check of the chip load."
     )
+
+    def _refuse_doubled_data(self, rules: Rules) -> None:
+        if self.spindle:
+            rules.refuse("surface_speed", why="beside spindle")
+        if self.feed:
+            rules.refuse("feed_per_tooth", why="beside feed")
 
     def _require_overlap(self, rules: Rules, diameter: float, *names: str) -> None:
         """Refuse any of the named widths of cut that is too large for neighbouring passes to overlap."""
@@ -100,12 +115,12 @@ class CuttingKeys(Table):
 
 
 class ToolTable(CuttingKeys):
-    """A tool of a program that has several. Cutting data that it does not give is taken from [mill]."""
+    """A tool of a program that has several. A mill takes the cutting data that it lacks from [mill]."""
 
     number: ToolNumber = key("The number of the tool, and of its length offset.", REQUIRED)
     diameter: _Diameter = key("The diameter of the tool. For a chamfer cutter, give its largest.", REQUIRED)
-    type: Annotated[Literal["end-mill", "drill", "chamfer"], Choice()] = key(
-        "The kind of tool. An end mill has a flat end.", "end-mill"
+    type: Annotated[Literal["end-mill", "drill", "spot-drill", "reamer", "chamfer"], Choice()] = key(
+        "The kind of tool. An end mill has a flat end. A reamer is given by the nominal size of its holes.", "end-mill"
     )
     use: Annotated[list[Annotated[Literal["rough", "rest", "finish"], Choice()]], LISTED] | None = key(
         'The work that an end mill may do; "rest" clears what a larger one left. Default: whatever suits its size.'
@@ -114,21 +129,28 @@ class ToolTable(CuttingKeys):
         "The D number for cutter radius compensation. Default: the tool's number; on Sinumerik 1."
     )
     point_angle: Annotated[float, NumberField(DEGREES, 30, 180)] | None = key(
-        "The included angle of the tool's point, in degrees. Default: 118 for a drill, 90 for a chamfer cutter."
+        "The included angle of the tool's point, in degrees. Default: 118 for a drill, 120 for a spot drill, 90 for a "
+        "chamfer cutter."
     )
     peck: Length | None = key("The depth of each peck of a drill. Default: the drill's diameter.")
     chamfer: Length | None = key("The width that a chamfer cutter takes off each top edge. Default 0.3 mm.", usual=0.3)
 
     def check(self, rules: Rules) -> None:
         """Refuse keys that are for another type of tool, and a tool that can do no work."""
-        keys_by_type = {"end-mill": ("use", "step_over", "step_down"), "drill": ("point_angle", "peck")}
-        allowed = keys_by_type.get(self.type, ("point_angle", "chamfer"))
+        allowed = {
+            "end-mill": ("use",),
+            "drill": ("point_angle", "peck"),
+            "spot-drill": ("point_angle",),
+            "reamer": (),
+            "chamfer": ("point_angle", "chamfer"),
+        }[self.type]
+        self._refuse_doubled_data(rules)
         rules.refuse(
             *(name for name in ("use", "point_angle", "peck", "chamfer") if name not in allowed),
             why=f"for type {self.type}",
         )
-        if self.use == [] or (self.type == "chamfer" and self.point_angle == 180):
-            rules.fail("can do no work. Give it a `use`, or a chamfer cutter a point_angle below 180.")
+        if self.use == [] or (self.type in ("chamfer", "spot-drill") and self.point_angle == 180):
+            rules.fail("can do no work. Give it a `use`, or a pointed tool a point_angle below 180.")
         self._require_overlap(rules, self.diameter, "step_over")
 
 
@@ -155,22 +177,28 @@ class MillingKeys(Machining, CuttingKeys):
     )
     file_per_tool: bool = key("Write one file for each tool, for a machine that has no tool changer.", False)
 
+    @property
+    def is_finishing_only(self) -> bool:
+        """Whether the blank is the part itself with a thin, even stock on each wall that is cut."""
+        return False
+
     def check(self, rules: Rules) -> None:
-        """Require one cutter or a list of tools, each with a feed and a speed, that can both rough and finish."""
+        """Require one cutter or a list of tools, that can finish and, unless the blank is near its size, rough."""
         tools = self.tools or []
         if tools:
             rules.refuse("tool_diameter", "tool", why="beside [[mill.tools]], each of which has its own")
         else:
             rules.need("tool_diameter", why="or [[mill.tools]]")
-        for name in ("feed", "spindle"):
-            if not tools or any(getattr(tool, name) is None for tool in tools):
-                rules.need(name, why="here, or in each of its tools" if tools else "for its cutter")
+        self._refuse_doubled_data(rules)
         if len({tool.number for tool in tools}) < len(tools):
             rules.fail("has two tools with one number. Give each its own.", key="tools")
         mills = [tool for tool in tools if tool.type == "end-mill"]
-        for use in ("rough", "finish"):
-            if tools and not any(use in (tool.use or [use]) for tool in mills):
-                rules.fail(f'has no end mill that may {use}. Add one, or add "{use}" to the `use` of one.', key="tools")
+        for use in ("finish",) if self.is_finishing_only else ("rough", "finish"):
+            if tools and not any(not tool.use or use in tool.use for tool in mills):
+                remedy = f'Add one, or add "{use}" to the `use` of one.'
+                if use == "rough" and "oversize" in type(self).model_fields:
+                    remedy += " To finish a pre-formed part alone, give its stock as `oversize`."
+                rules.fail(f"has no end mill that may {use}. {remedy}", key="tools")
                 break
         largest = self.tool_diameter or max((tool.diameter for tool in mills), default=0)
         if largest:
@@ -197,7 +225,8 @@ class ContourMillingKeys(MillingKeys):
         "The lengths along X and Y of rectangular stock, centred on the axis or on a linear cam."
     )
     oversize: Extent | None = key(
-        "How much larger than the part a pre-formed blank is, per side. Default: the largest cutter's radius."
+        "How much larger than the part a pre-formed blank is, per side. Default: the largest cutter's radius. "
+        "If no tool may rough, every wall that is cut is pre-formed with this stock, and is only finished."
     )
     breakthrough: Annotated[float, NumberField(LENGTH, 0, 50)] = key(
         "How far a through cut goes below the bottom of the part.", 0.0
@@ -216,16 +245,23 @@ class ContourMillingKeys(MillingKeys):
     splines: bool = key("Write finishing passes as the controller's own splines, in place of arcs.", False)
     tabs: TabsTable | None = key("Holding tabs on the outline.")
 
+    @property
+    def is_finishing_only(self) -> bool:
+        mills = [tool for tool in self.tools or () if tool.type == "end-mill"]
+        return bool(self.oversize and mills) and all(tool.use and "rough" not in tool.use for tool in mills)
+
     def check(self, rules: Rules) -> None:
         super().check(rules)
         if len(self.given("stock_diameter", "stock_size", "oversize")) > 1:
             rules.fail("describes its blank twice. Keep one of stock_diameter, stock_size and oversize.")
+        if self.is_finishing_only:
+            rules.refuse("tabs", "pre_bore", "finish_allowance", why="in a program that only finishes")
         if self.splines and self.compensation == "control":
             rules.fail('can write splines only with compensation = "path". Remove one of the two.', key="splines")
 
 
 class PlateMillTable(Correctable, Rotary, ContourMillingKeys):
-    """A milling program. It needs a tool_diameter or [[mill.tools]], and a feed and a spindle. Feeds are per minute."""
+    """A milling program. It needs a tool_diameter or [[mill.tools]], and cutting data or the part's material."""
 
     family = "MillTable"
     stock_diameter: Length | None = key("The diameter of round stock, centred on the axis.")
@@ -284,4 +320,4 @@ class BarrelMillTable(MillingKeys):
     def check(self, rules: Rules) -> None:
         super().check(rules)
         if any(tool.type != "end-mill" for tool in self.tools or ()):
-            rules.fail("cuts only the track of a barrel cam. Remove the drills and chamfer cutters.", key="tools")
+            rules.fail("cuts only the track of a barrel cam. Remove all tools but end mills.", key="tools")

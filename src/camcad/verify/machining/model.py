@@ -14,7 +14,7 @@ import numpy as np
 
 from camcad.geometry.jet import Flags, Indices, Reals
 from camcad.machining.setup.machine import ProgramSettings
-from camcad.machining.setup.tools import Tool
+from camcad.machining.setup.tools import DRILL, Tool
 from camcad.verify.gcode.controller import Controller
 from camcad.verify.machining.moves import Moves
 from camcad.verify.measure import Length, Measurement
@@ -69,13 +69,13 @@ class JobTool:
 
     @classmethod
     def of(cls, tool: Tool) -> JobTool:
-        is_drill = tool.type == "drill"
+        is_drill = tool.kind is DRILL
         return cls(
             name=f"T{tool.number}",
             number=tool.number,
             radius=tool.radius,
             spindle=tool.spindle,
-            feed_margin=1.1 if is_drill else 2.02,  # A thin cut makes a thin chip, so it may be quicker.
+            feed_margin=1.1 if tool.kind.is_axial else 2.02,  # A thin cut makes a thin chip, so it may be quicker.
             flute_length=tool.flute_length or math.inf,
             peck=(tool.peck or tool.diameter) if is_drill else math.inf,
             must_peck=tool.peck is not None,

@@ -44,6 +44,10 @@ class Voxels:
         self._radii = np.float32(part.floor) + (np.arange(deep, dtype=np.float32) + jitter[2]) * layer_depth
         self._has_flutes = any(tool.flute_length for tool in setup.settings.tools)
         self._standing = np.ones(self._shape, bool)
+        if stock := setup.settings.finishing_stock:  # The track is there already, but for this much on its flanks.
+            points = (self._radii * (self._cos + 1j * self._sin)).astype(complex).ravel()
+            heights = np.broadcast_to(self._z, self._shape).astype(float).ravel()
+            self._standing = (part.flank_clearance(points, heights) < stock).reshape(self._shape)
         self.voxel_volume = float(sizes.prod() / math.prod(self._shape))  # For a voxel at the outside.
 
     def run(self, path: FourAxisPath) -> CutterPositions:

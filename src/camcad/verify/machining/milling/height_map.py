@@ -11,6 +11,7 @@ import numpy as np
 
 from camcad.bodies.feature import Layer
 from camcad.geometry.jet import Flags, Indices, Points, Reals
+from camcad.geometry.regions import contains, grown, region
 from camcad.machining.setup.tools import Tool
 from camcad.verify.machining.milling.removal import Removal
 from camcad.verify.machining.milling.tool_path import ToolPath
@@ -103,6 +104,16 @@ class HeightMap:
         if removal.part.above and Layer.BOSS not in removal.settings.cut:
             heights[from_axis > removal.part.diameter_above / 2] = removal.face
         heights[~is_stock | (from_axis < (removal.settings.pre_bore or 0) / 2)] = self.bottom
+        if stock := removal.settings.finishing_stock:
+            # Each wall is there already. Its air begins at that distance from it, and reaches down to its foot.
+            for layer in removal.settings.cut:
+                walls = removal.part.on(layer)
+                sides = [
+                    contains(grown(region(wall.contour), wall.outward_sign * stock), points) == wall.is_hole
+                    for wall in walls
+                ]
+                is_air = np.all(sides, axis=0)
+                heights[is_air] = np.minimum(heights[is_air], removal.foot(walls[0]))
         return heights
 
     def run(self, path: ToolPath) -> CutSegments:

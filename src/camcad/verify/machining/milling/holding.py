@@ -7,6 +7,7 @@ import numpy as np
 
 from camcad.bodies.feature import Layer
 from camcad.geometry.regions import contains, region
+from camcad.machining.setup.tools import DRILL, REAMER
 from camcad.units import length_text
 from camcad.verify.machining.milling.height_map import CutSegments
 from camcad.verify.machining.milling.removal import Removal
@@ -27,14 +28,18 @@ def holding_hazards(removal: Removal, path: ToolPath, cuts: CutSegments) -> Iter
 def _too_deep(removal: Removal, path: ToolPath) -> Iterator[Finding]:
     """Find moves that go further below the part than the job's breakthrough, or past a lathe part's shoulder.
 
-    A drill's point may go deeper where nothing else can open the hole. In other systems' programs it may do so
+    A drill's point may go deeper where nothing else can open the hole, and so may a reamer and its drill.
+    In other systems' programs it may do so
     anywhere.
     """
     settings = removal.settings
     below = removal.underside - path.z.min(axis=1)
     needed = [removal.drill_of(wall) for wall in removal.walls if wall.bottom <= 0 and not removal.can_be_milled(wall)]
-    planned = np.array([tool.point_length if tool in needed else 0 for tool in settings.tools])[path.tool]
-    usual = np.array([tool.point_length if tool.type == "drill" else 0 for tool in settings.tools])[path.tool]
+    if any(removal.is_reamed(wall) for wall in removal.walls if wall.bottom <= 0):
+        needed += [tool for tool in settings.tools if tool.kind in (DRILL, REAMER)]
+    overruns = [tool.point_length + tool.lead if tool.kind.is_axial else 0 for tool in settings.tools]
+    usual = np.array(overruns)[path.tool]
+    planned = np.where(np.array([tool in needed for tool in settings.tools])[path.tool], usual, 0)
     if settings.axis:
         deep = np.flatnonzero(below > settings.tolerance)
         beside = deep[removal.part.outline.distance(path.segments.last[deep]) > 0] if len(deep) else deep
@@ -53,7 +58,7 @@ def _unsafe_sideways_moves(removal: Removal, path: ToolPath, cuts: CutSegments) 
     goes_sideways = path.segments.lengths > 0
     low_rapids = path.line[path.rapid & goes_sideways & (path.z.min(axis=1) <= 0)]
     yield from finding_at_first(low_rapids, "a rapid move goes sideways at or below the top of the stock")
-    is_drill = np.array([tool.type == "drill" for tool in removal.settings.tools])[path.tool]
+    is_drill = np.array([tool.kind.is_axial for tool in removal.settings.tools])[path.tool]
     cutting = cuts.step[cuts.volume > 0]
     yield from finding_at_first(
         path.line[cutting[(is_drill & goes_sideways)[cutting]]], "a drill moves sideways through stock"

@@ -6,6 +6,7 @@ import numpy as np
 
 from camcad.geometry.jet import Reals
 from camcad.machining.setup.milling import MillSettings
+from camcad.machining.setup.tools import CHAMFER_MILL, END_MILL
 from camcad.verify.machining.milling.height_map import CutSegments
 from camcad.verify.machining.milling.tool_path import ToolPath
 
@@ -29,9 +30,9 @@ def loads_of(cuts: CutSegments, path: ToolPath, settings: MillSettings, cell: fl
     feeding = ~path.rapid[cuts.step]
     rate = np.array([tool.removal_rate for tool in tools])[tool_index]
     radius = np.array([tool.radius for tool in tools])[tool_index]
-    is_judged = np.array([tool.type == "end-mill" for tool in tools])[tool_index] & feeding
+    is_judged = np.array([tool.kind is END_MILL for tool in tools])[tool_index] & feeding
     # The minutes that each segment's volume would take at the job's removal rate.
-    needed = cuts.volume / rate * np.array([tool.type != "chamfer" for tool in tools])[tool_index] * feeding
+    needed = cuts.volume / rate * np.array([tool.kind is not CHAMFER_MILL for tool in tools])[tool_index] * feeding
     # Along a path of length L, the count of dexels in a cut is uncertain by the square root of L / (3 cells).
     speed = cuts.length / np.maximum(cuts.minutes, 1e-12)
     window = np.maximum(radius, cell**3 / 3 * (cuts.depth * speed / (_NOISE * rate)) ** 2).clip(None, 20 * radius)

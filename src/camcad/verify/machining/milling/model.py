@@ -1,12 +1,14 @@
 """The stock model of a plate."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from camcad.figures import Quantity
 from camcad.geometry.jet import Flags, Reals
 from camcad.machining.setup.milling import MillingSetup
+from camcad.machining.setup.tools import REAMER
 from camcad.units import length_text
 from camcad.verify.gcode.controller import Controller
 from camcad.verify.machining.milling.floors import left_on_floor
@@ -19,10 +21,20 @@ from camcad.verify.machining.milling.scallop import scallop
 from camcad.verify.machining.milling.tabs import find_tabs
 from camcad.verify.machining.milling.tool_path import ToolPath, tool_path
 from camcad.verify.machining.milling.walls import gouge, left_on_wall
-from camcad.verify.machining.model import Contacts, Cutting, JobTool, ProgramRun, StockModel, feeds_rotary_axis
+from camcad.verify.machining.model import (
+    Contacts,
+    Cutting,
+    Finding,
+    JobTool,
+    ProgramRun,
+    StockModel,
+    feeds_rotary_axis,
+    finding_at_first,
+)
 from camcad.verify.measure import Length, Measurement, near
 
 _PLUNGE = 0.25  # A steep move is a plunge if it cuts with more than this fraction of the cutter's face.
+_MOST_REAMED = 0.35  # A reamer may cut with this fraction of its face.
 _BRUSHING = 0.03  # A link may take a ridge of this fraction of the cutter's radius at any feed.
 _SUSTAINED = 6  # The width of a fast cut is averaged over this many cutter radii of the path.
 
@@ -83,7 +95,7 @@ class PlateStockModel(StockModel):
         rotary = rotary_speeds(full_path, is_polar=run.controller.dialect.is_lathe) if settings.axis else None
         if rotary:
             result.extra_figures["max_rpm"] = float(rotary.rpm.max(initial=0))
-        findings = list(holding_hazards(removal, full_path, cuts))
+        findings = [*holding_hazards(removal, full_path, cuts), *_overloaded_reamers(removal, full_path, cuts)]
         return Cutting(
             contacts=self._contacts(full_path, cuts, loads.by_segment),
             crashes=crashes,
@@ -97,9 +109,9 @@ class PlateStockModel(StockModel):
         tools, tool_index = removal.settings.tools, path.tool[step]
         radius = np.array([tool.radius for tool in tools])[tool_index]
         rise = np.array([tool.point_slope for tool in tools])[tool_index]
-        is_drill = np.array([tool.type == "drill" for tool in tools])[tool_index]
+        is_drill = np.array([tool.kind.is_axial for tool in tools])[tool_index]
         job_feeds = [
-            tool.feed if tool.type == "drill" else max(tool.feed, tool.finish_feed, tool.plunge_feed) for tool in tools
+            tool.feed if tool.kind.is_axial else max(tool.feed, tool.finish_feed, tool.plunge_feed) for tool in tools
         ]
         is_cut = (cuts.volume > 0) & ~path.rapid[step]
         feed = cuts.length / np.maximum(cuts.minutes, 1e-12) / np.array(job_feeds)[tool_index]
@@ -125,6 +137,13 @@ class PlateStockModel(StockModel):
             load=loads[is_cut],
             is_plunge=is_plunge[is_cut],
         )
+
+
+def _overloaded_reamers(removal: Removal, path: ToolPath, cuts: CutSegments) -> Iterator[Finding]:
+    """Find a reamer that cuts with much of its face, as it does where no hole has been made for it."""
+    faces = np.array([math.pi * tool.radius**2 if tool.kind is REAMER else np.inf for tool in removal.settings.tools])
+    is_overloaded = (cuts.area > _MOST_REAMED * faces[path.tool[cuts.step]]) & (cuts.depth > 0.5)
+    yield from finding_at_first(path.line[cuts.step[is_overloaded]], "a reamer meets a hole that is too small for it")
 
 
 def _mean_widths(cuts: CutSegments, counted: Flags, radius: Reals) -> Reals:

@@ -6,7 +6,7 @@ from functools import cached_property
 from camcad.bodies.feature import Feature, Layer
 from camcad.bodies.plate import Plate
 from camcad.machining.setup.milling import COMPENSATION_SPARE, LEAST_PATH, MillingSetup, MillSettings
-from camcad.machining.setup.tools import Tool
+from camcad.machining.setup.tools import DRILL, REAMER, Tool
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,8 @@ class Removal:
     def walls(self) -> list[Feature]:
         """The walls that the job names, except for holes that none of its tools could make."""
         named = self.part.on(*self.settings.cut)
-        return [wall for wall in named if wall.layer != Layer.HOLES or self.can_be_milled(wall) or self.drill_of(wall)]
+        ways = (self.can_be_milled, self.drill_of, self.is_reamed)
+        return [wall for wall in named if wall.layer != Layer.HOLES or any(way(wall) for way in ways)]
 
     @cached_property
     def finish_radius(self) -> float:
@@ -67,9 +68,16 @@ class Removal:
         """Return the drill that has a hole's size. No drill makes the flat floor of a counterbore."""
         if hole.layer != Layer.HOLES or not hole.circle or any(hole in steps[1:] for steps in self.part.drilled):
             return None
-        drills = (tool for tool in self.settings.tools if tool.type == "drill")
+        drills = (tool for tool in self.settings.tools if tool.kind is DRILL)
         diameter = 2 * hole.circle.radius
         return next((drill for drill in drills if abs(drill.diameter - diameter) <= self.settings.tolerance), None)
+
+    def is_reamed(self, hole: Feature) -> bool:
+        """Tell whether the job has a reamer of a round hole's size."""
+        if not (hole.is_hole and hole.circle) or any(hole in steps[1:] for steps in self.part.drilled):
+            return False
+        reamers = (tool for tool in self.settings.tools if tool.kind is REAMER)
+        return any(abs(tool.diameter - 2 * hole.circle.radius) <= self.settings.tolerance for tool in reamers)
 
     def keeps_cone(self, hole: Feature) -> bool:
         """Tell whether a wall is that of a blind hole which only a drill can make."""

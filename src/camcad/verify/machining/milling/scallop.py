@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from camcad.bodies.feature import Feature
+from camcad.machining.setup.tools import END_MILL
 from camcad.units import angle_text, length_text
 from camcad.verify.machining.milling.removal import Removal
 from camcad.verify.machining.milling.tool_path import ToolPath
@@ -20,7 +21,7 @@ def scallop(path: ToolPath, removal: Removal, wall: Feature, result: Measurement
     its tip upwards.
     """
     tools = removal.settings.tools
-    path = path[np.array([tool.type == "end-mill" for tool in tools])[path.tool]]
+    path = path[np.array([tool.kind is END_MILL for tool in tools])[path.tool]]
     radii = np.array([tool.radius for tool in tools])[path.tool]
     index, fraction = path.segments.cut(np.ceil(2 * path.segments.lengths / radii).clip(1, 2000).astype(int))
     points, starts = path.segments.at(index, fraction), np.flatnonzero(fraction < 1)

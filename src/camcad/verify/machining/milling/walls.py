@@ -11,6 +11,7 @@ from camcad.geometry.contour import Contour, offsets
 from camcad.geometry.jet import Indices, Points, Reals
 from camcad.geometry.primitives import Line
 from camcad.geometry.search import maximum_along_curves
+from camcad.machining.setup.tools import CHAMFER_MILL
 from camcad.units import length_text
 from camcad.verify.machining.milling.removal import Removal
 from camcad.verify.machining.milling.tabs import StandingTabs
@@ -52,7 +53,7 @@ def _reliefs(removal: Removal) -> CurveSet | None:
 def gouge(path: ToolPath, removal: Removal) -> Gouge:
     """Return the deepest cut into the part or its shank. A chamfer cutter may take its chamfer off the edges."""
     plate, tools, reliefs = removal.part, removal.settings.tools, _reliefs(removal)
-    tool_rows = [(tool.radius, tool.point_slope, tool.chamfer if tool.type == "chamfer" else 0.0) for tool in tools]
+    tool_rows = [(tool.radius, tool.point_slope, tool.chamfer if tool.kind is CHAMFER_MILL else 0.0) for tool in tools]
     radii, rises, chamfers = np.array(tool_rows)[path.tool].T
     features = plate.features
     heights = sorted({z for feature in features for z in (feature.bottom, feature.top)})

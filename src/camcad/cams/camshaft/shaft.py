@@ -1,61 +1,45 @@
 """The camshaft: several disc cams on one shaft, each at its own phase, with their timing and summed torque."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from camcad.bodies.plate import Plate
-from camcad.cams.columns import Column, ColumnTable, csv_step_count
+from camcad.cams.camshaft.members import Member, ShaftCam
+from camcad.cams.camshaft.timing import TimingView
+from camcad.cams.camshaft.tool_path import ToolPath, ToolPathResults
+from camcad.cams.columns import ColumnTable, csv_step_count
 from camcad.cams.disc.cam import Cam
 from camcad.cams.disc.results import ConjugateResults, DiscResults
+from camcad.cams.drive import DriveResults, drive_results
 from camcad.cams.geometry_checks import pivot_check
 from camcad.cams.keys.cam import CsvKeys
+from camcad.cams.keys.camshaft import ToolPathTable
 from camcad.cams.keys.parts import CamshaftKeys
 from camcad.cams.motions.axis import TURN
-from camcad.cams.motions.cycle import rate
 from camcad.cams.rigid_loads import NEWTON_METRE
-from camcad.cams.turning_view import TurningView
 from camcad.checks import Check, about_part
 from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.deliverable import Deliverable
+from camcad.deliver.drawing_keys import NO_DRAWING_KEYS, DrawingTable
 from camcad.deliver.moving import MovingView
 from camcad.deliver.workpiece import Workpiece
 from camcad.designs.arguments import checked
 from camcad.designs.design import Design
 from camcad.errors import DesignError, error_context, key_error
-from camcad.export.report import Plot, Scene
-from camcad.figures import DEGREES, LENGTH, TORQUE
-from camcad.geometry.jet import Reals
+from camcad.figures import DEGREES, LENGTH
 from camcad.geometry.search import maximum, minimum
-from camcad.keys.fields import Angle, Offset
-from camcad.keys.table import Object, Table
 from camcad.results import Degrees, Layout, Millimetres, NewtonMetres, Result
+from camcad.solids.design import check_drawing_keys
 from camcad.units import Units, at_least
 
 MOST_CAMS = 32
-
-
-class ShaftCam(Table):
-    """A cam with its place on a camshaft: an entry of `cams`. `job` names the file that it came from, if any."""
-
-    cam: Annotated[Any, Object(Cam, "a disc Cam, such as camcad.load_design gives for a job")]
-    z: Offset
-    phase: Angle = 0.0
-    job: str = ""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _cam_as_job(cls, data: Any) -> Any:
-        """Accept the cam under the key `job`, since that is the key which gives it in a job file."""
-        if isinstance(data, dict) and "job" in data and "cam" not in data:
-            return {("cam" if name == "job" else name): value for name, value in data.items()}
-        return data
 
 
 class StationResults(Result):
@@ -73,6 +57,7 @@ class TorqueResults(Result):
     max_torque: NewtonMetres | None
     min_torque: NewtonMetres | None
     mean_torque: NewtonMetres | None
+    drive: Annotated[DriveResults | None, Layout.INLINE] = None
 
 
 class ShaftResults(Result):
@@ -80,73 +65,26 @@ class ShaftResults(Result):
 
     cams: Annotated[tuple[StationResults, ...], Layout.ROWS]
     torque: Annotated[TorqueResults | None, Layout.INLINE] = None
+    tool_point: ToolPathResults | None = None
 
 
 class CamshaftResults(Result):
     """The results of a camshaft.
 
-    `cams` holds each part's own results by its role: "cam1", "cam1_conjugate" and so on.
+    `cams` holds each part's own results by its role: its name, or else "cam1", "cam1_conjugate" and so on.
     """
 
     camshaft: ShaftResults
     cams: Annotated[Mapping[str, DiscResults | ConjugateResults], Layout.INLINE]
 
 
-class _Member(NamedTuple):
-    """A cam of the shaft, with its role there ("cam1", "cam2" and so on) and the entry that gave it."""
-
-    role: str
-    entry: ShaftCam
-    cam: Cam  # The entry's cam, run at the shaft's speed and turned to its phase.
-
-    def role_of(self, own_role: str) -> str:
-        """Return the role on the shaft of one of this cam's parts."""
-        return f"{self.role}_{own_role}" if own_role else self.role
-
-
 class _Station(NamedTuple):
     """A plate on the shaft. A cam with a conjugate has two. `own_role` is the plate's role within its own cam."""
 
-    member: _Member
+    member: Member
     own_role: str
     part: Workpiece
     plate: Plate
-
-
-@dataclass(frozen=True, eq=False)
-class _TimingView(MovingView):
-    """The moving view of some cams' followers as the shaft turns. Its plots are the timing chart."""
-
-    members: Sequence[_Member]
-
-    @property
-    def has_torque(self) -> bool:
-        return any(member.cam._rigid for member in self.members)
-
-    def torque(self, angles: Reals) -> Reals:
-        """Return the summed torque in N·mm at these angles of the shaft."""
-        trains = [(member.cam._rigid.train, member.entry.phase) for member in self.members if member.cam._rigid]
-        total: Reals = np.sum([train.cycle.sample(train.torque, angles - phase) for train, phase in trains], axis=0)
-        return total
-
-    def columns(self, angles: Reals, units: Units) -> Iterator[Column]:
-        """Yield each cam's demanded position, and then the summed torque, at these shaft angles in degrees."""
-        for member in self.members:
-            output = member.cam._placed.output
-            positions = output.demanded.sample(rate(0), angles - member.entry.phase)
-            yield Column(f"{member.role} position", output.scale.quantity(positions, units))
-        if self.has_torque:
-            yield Column("summed torque", TORQUE.of(self.torque(angles) / NEWTON_METRE, units))
-
-    def animate(self, scene: Scene, units: Units, fault: DesignError | None) -> list[Plot]:
-        """Add every follower to the scene, one frame for each degree. Return the plots of the timing chart."""
-        scene.input_name, scene.inputs = "Shaft angle", np.arange(361.0)
-        scene.rotation_per_input = self.members[0].cam._placed.kinematics.sense
-        for member in self.members:
-            view = member.cam._view
-            assert isinstance(view, TurningView)
-            view.add_followers_at(scene, scene.inputs - member.entry.phase)
-        return [column.plot()._replace(is_wide=True) for column in self.columns(scene.inputs, units)]
 
 
 class Camshaft(Design[CamshaftResults]):
@@ -156,9 +94,10 @@ class Camshaft(Design[CamshaftResults]):
     - `cam`: the disc `Cam`.
     - `z`: the height of its lower face, in mm.
     - `phase`: the angle by which its motion comes later, in degrees. The default is 0.
+    - `name`: the role of its part, which its files and its drawing carry. The default is "cam1", "cam2" and so on.
 
-    The cams' parts have the roles "cam1", "cam2" and so on. For `csv` and `tolerance` see Design. `thickness` and
-    `construction` have no effect, since each cam has its own.
+    `tool_point` is a mapping with the keys of [camshaft.tool_point]. `material` and `drawing` hold for each cam, as far
+    as it has none of its own. For `csv` and `tolerance` see Design. `thickness` and `construction` have no effect.
 
     >>> import camcad
     >>> motion = camcad.Motion().move(to=10, span=120).move(to=0, span=120).dwell("rest")
@@ -171,7 +110,13 @@ class Camshaft(Design[CamshaftResults]):
     _key_table = CamshaftKeys
 
     @checked
-    def __init__(self, cams: Annotated[list[ShaftCam], Field(min_length=2, max_length=MOST_CAMS)], **keys: Any) -> None:
+    def __init__(
+        self,
+        cams: Annotated[list[ShaftCam], Field(min_length=2, max_length=MOST_CAMS)],
+        *,
+        tool_point: ToolPathTable | None = None,
+        **keys: Any,
+    ) -> None:
         """Require the cams to agree in rotation and speed, and turn each to its phase."""
         super().__init__(**keys)
         self._steps = csv_step_count(self._keys.as_kind(CsvKeys).csv, TURN)
@@ -184,30 +129,38 @@ class Camshaft(Design[CamshaftResults]):
                 raise key_error(
                     "camshaft", f"its jobs differ in {name} ({' and '.join(sorted(values))}). Make them agree."
                 )
-        rpm = next((args.rpm for args in arguments if args.rpm), None)
-        self._members: list[_Member] = []
+        self._rpm = next((args.rpm for args in arguments if args.rpm), None)
+        self._shaft_keys = self._keys.as_kind(CamshaftKeys)
+        self._members: list[Member] = []
         for number, entry in enumerate(cams, 1):
-            cam = entry.cam
-            if rpm and not cam._cam_args.rpm:  # A cam without a speed takes that of the others.
-                cam = cam.replace(rpm=rpm)
-            self._members.append(_Member(f"cam{number}", entry, cam._at_phase(entry.phase)))
+            role = entry.name or f"cam{number}"
+            if any(member.role.casefold() == role.casefold() for member in self._members):
+                raise key_error("camshaft", f"two of its cams are called {role!r}. Give each its own name.")
+            with error_context(f"camshaft.cams[{number}]"):
+                self._members.append(Member(role, entry, self._on_this_shaft(entry.cam)._at_phase(entry.phase)))
+        self._path = ToolPath.of(tool_point, self._members) if tool_point else None
+
+    def _on_this_shaft(self, cam: Cam) -> Cam:
+        """Return a cam with the speed of the others and the shaft's material, where it has none of its own."""
+        shared = {"rpm": self._rpm, "material": self._shaft_keys.material}
+        changes = {name: value for name, value in shared.items() if value and name not in cam._arguments}
+        return cam.replace(**changes) if changes else cam
 
     @cached_property
     def _stations(self) -> list[_Station]:
         """The plates on the shaft, from the first cam on. Plates that overlap along Z are refused.
 
-        A conjugate stands on top of its first cam. A gear's mate is left out, since it is on another shaft.
+        A conjugate stands above its first cam. A gear's mate is left out, since it is on another shaft.
         """
         stations: list[_Station] = []
         for number, member in enumerate(self._members, 1):
             with error_context(f"camshaft.cams[{number}]"), error_context(Path(member.entry.job).name):
                 _ = member.cam.results  # Work the cam out here, so that its errors name its entry and its file.
-            z = member.entry.z
             for workpiece in member.cam._workpieces:
                 if track := member.cam._track(workpiece.role):
+                    z = member.entry.z + workpiece.z
                     part = replace(workpiece, role=member.role_of(workpiece.role), z=z, is_assembled=bool(stations))
                     stations.append(_Station(member, workpiece.role, part, track.plate))
-                    z += track.plate.top
         spans = sorted(
             (station.part.z + station.plate.bottom, station.part.z + station.plate.top, station.part.role)
             for station in stations
@@ -236,11 +189,14 @@ class Camshaft(Design[CamshaftResults]):
             for member, _, part, _ in self._stations
         )
         cams: dict[str, Any] = {station.part.role: station.part.results for station in self._stations}
-        return CamshaftResults(camshaft=ShaftResults(cams=rows, torque=self._torque()), cams=cams)
+        if self._shaft_keys.drawing:
+            check_drawing_keys(self._shaft_keys.drawing, self._workpieces)
+        shaft = ShaftResults(cams=rows, torque=self._torque(), tool_point=self._path.results if self._path else None)
+        return CamshaftResults(camshaft=shaft, cams=cams)
 
     def _torque(self) -> TorqueResults | None:
         """Find the extremes and the mean of the summed torque. Return None if no cam has loads."""
-        timing = _TimingView(self._members)
+        timing = TimingView(self._members)
         if not timing.has_torque:
             return None
         if any(member.cam._rigid and member.cam._rigid.train.has_impact for member in self._members):
@@ -248,14 +204,16 @@ class Camshaft(Design[CamshaftResults]):
         angles = np.linspace(0, 360, 3601)
         most = maximum(timing.torque, angles, rounds=3).value
         least = minimum(timing.torque, angles, rounds=3).value
-        mean = float(timing.torque(angles[:-1] + 0.05).mean())  # The midpoint rule, on steps of 0.1°.
-        most, least, mean = (round(torque, 6) / NEWTON_METRE for torque in (most, least, mean))
-        return TorqueResults(max_torque=most, min_torque=least, mean_torque=mean)
+        torques = timing.torque(angles[:-1] + 0.05)  # The means are by the midpoint rule, on steps of 0.1°.
+        figures = (most, least, float(torques.mean()), float(np.sqrt(np.mean(torques**2))))
+        most, least, mean, rms = (round(torque, 6) / NEWTON_METRE for torque in figures)
+        drive = drive_results(rms=rms, mean=mean, peak=max(most, -least), rpm=self._rpm or 0.0)
+        return TorqueResults(max_torque=most, min_torque=least, mean_torque=mean, drive=drive)
 
     def _checks(self) -> Iterator[Check]:
-        """Yield each cam's own checks, and then the clearance of each follower's pivot from the other cams."""
+        """Yield each cam's own checks, and the clearances of the followers' pivots and of the tool point."""
         for member in self._members:
-            yield from (replace(check, part=member.role_of(check.part)) for check in member.cam.checks)
+            yield from (replace(check, part=member.role_of(check.part)) for check in member.cam._checks())
         # A pivot's shaft runs along the camshaft, past every other cam. The one that comes nearest is listed, and any
         # that sweeps over it.
         for member in self._members:
@@ -265,6 +223,8 @@ class Camshaft(Design[CamshaftResults]):
                 clearances = [pivot_check(pivot, other.plate.outline, other.part.role, member.role) for other in others]
                 nearest = min(clearances, key=lambda check: check.value or 0.0)
                 yield from (check for check in clearances if check is nearest or check.status == "fail")
+        if self._path:
+            yield from self._path.checks()
 
     def _read_as(self) -> Iterator[str]:
         for member in self._members:
@@ -287,9 +247,25 @@ class Camshaft(Design[CamshaftResults]):
     def _datasheet(self, role: str, units: Units) -> Datasheet:
         member, own_role, part, _ = self._station(role)
         place = f"At z = {LENGTH.text(part.z, units)}, phase {DEGREES.text(member.entry.phase, units)}"
-        return member.cam._datasheet(own_role, units).extended_with(
+        datasheet = member.cam._datasheet(own_role, units)
+        drawing = self._drawing_keys(member, role, datasheet.drawing)
+        return datasheet._replace(drawing=drawing).extended_with(
             rows=[("On the shaft", f"{place}. Angles are the shaft's")]
         )
+
+    def _drawing_keys(self, member: Member, role: str, own: DrawingTable) -> DrawingTable:
+        """Return a cam's `own` drawing keys over the shaft's, with its name in the title and a number of its own.
+
+        One job may give several cams. Each is turned on its bore, and so is another part.
+        """
+        shaft = self._shaft_keys.drawing or NO_DRAWING_KEYS
+        stated = [other.cam._plate_keys.drawing for other in self._members]
+        changes = {"title": f"{own.title}, {member.role}"} if own.title else {}
+        if shaft.numbers and role in shaft.numbers:
+            changes["number"] = shaft.numbers[role]
+        elif own.number and stated.count(member.cam._plate_keys.drawing) > 1:
+            changes["number"] = f"{own.number}-{member.role}"
+        return own.over(shaft.for_part(role)).model_copy(update=changes)
 
     @property
     def _view(self) -> MovingView:
@@ -297,16 +273,16 @@ class Camshaft(Design[CamshaftResults]):
             _ = self._stations
         except DesignError:  # A camshaft that is refused shows no motion.
             return MovingView()
-        return _TimingView(self._members)
+        return TimingView(self._members, self._path)
 
     def _table(self, units: Units) -> ColumnTable:
         scale = self._members[0].cam._placed.output.scale
-        timing = _TimingView(self._members)
+        timing = TimingView(self._members, self._path)
         return ColumnTable(source=timing, scale=scale, units=units, requested_steps=self._steps, drives_an_axis=False)
 
     def _part_deliverable(self, workpiece: Workpiece, name: str, units: Units) -> Deliverable:
         alone = super()._part_deliverable(workpiece, name, units)
-        return replace(alone, view=_TimingView([self._station(workpiece.role).member]))
+        return replace(alone, view=TimingView([self._station(workpiece.role).member]))
 
     def _sizes(self) -> str:
         return f"{len(self._members)} cams"

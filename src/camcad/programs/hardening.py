@@ -1,0 +1,96 @@
+"""What the operator needs to know of a part that is hardened between its cuts: the notes of its programs' headers."""
+
+import cmath
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from camcad.bodies.body import Body
+from camcad.bodies.feature import Layer
+from camcad.bodies.keyway import keyway_in
+from camcad.bodies.plate import Plate
+from camcad.figures import DEGREES
+from camcad.machining.moves import Note
+from camcad.materials.material import Material
+from camcad.programs.process import Process
+from camcad.units import length_text
+
+
+def as_soft(process: Process, material: Material | None, stock: Mapping[str, float], *more: str) -> Process:
+    """Return the process with notes that it comes before hardening. `stock` is what it leaves on each named wall."""
+    walls = ", ".join(f"{length_text(amount)} on {wall}" for wall, amount in stock.items()) or "no stock"
+    notes = [Note("Stage", f"before hardening. It leaves {walls}, to be finished afterwards")]
+    if material and material.treatment.is_hard:
+        text = ", ".join(filter(None, (material.description, material.hardness.text if material.hardness else "")))
+        if material.case_depth:
+            text += f". The case must be {material.case_depth} deep when finished, so add the stock to that"
+        notes.append(Note("Hardening", text))
+    notes += [Note(None, text) for text in more]
+    return replace(process, stage="before hardening", route_notes=(*notes, *process.route_notes))
+
+
+def as_hard(processes: Sequence[Process], soft: Body, blank: Plate) -> list[Process]:
+    """Return the processes with notes on how to set the hardened part up again.
+
+    `soft` is the part as the soft program left it, and `blank` the plate that has its bore, its steps and its holes.
+    """
+    notes = [
+        Note("Stage", "after hardening. It only finishes. Check first that the part has not warped beyond its stock"),
+        Note("Find the zero", _zero_text(blank)),
+        Note("Find the angle", next(_angle_texts(soft, blank))),
+    ]
+    return [replace(each, stage="after hardening", route_notes=(*notes, *each.route_notes)) for each in processes]
+
+
+def _zero_text(plate: Plate) -> str:
+    """Say on which faces of the soft part the axis, or a bar's corner, is found."""
+    if not plate.has_axis:
+        stock = -plate.outline.least(lambda frame: frame.point.real).value
+        return f"touch the left end and the lower edge. X0 and Y0 lie {length_text(max(stock, 0))} inside them"
+    datums = [datum.feature for datum in plate.views.datums]
+    wall = next((each for each in plate.features if each.name in datums), plate.features[0])
+    keyed = keyway_in(wall.contour) if wall.is_hole else None
+    if keyed or (wall.circle and abs(wall.circle.centre) < 1e-9):
+        diameter = 2 * (keyed.radius if keyed else wall.contour.max_radius)
+        text = f"indicate {' and '.join(datums)} true, of diameter {length_text(diameter)} before it is finished"
+    else:
+        x, y = (
+            f"{length_text(wall.contour.least(lambda frame: (frame.point / axis).real).value)} to "  # noqa: B023
+            f"{length_text(wall.contour.greatest(lambda frame: (frame.point / axis).real).value)}"  # noqa: B023
+            for axis in (1, 1j)
+        )
+        text = f"set the angle, and then touch {wall.name}. Before it is finished it spans X {x} and Y {y}"
+    if wall.layer == Layer.BORE:
+        text += ". If another program finishes the bore, run that first"
+    return text
+
+
+def _angle_texts(soft: Body, plate: Plate) -> Iterator[str]:
+    """Yield ways to find the part's angle about its axis, the best first."""
+
+    def degrees(direction: complex) -> str:
+        return DEGREES.text(math.degrees(cmath.phase(direction)) % 360, "mm").replace("°", " degrees")
+
+    if not plate.has_axis:
+        yield "indicate the lower edge parallel to X"
+    if keyed := keyway_in(plate.bore):
+        yield f"centre the keyway at {degrees(keyed.direction)} from the X axis of the drawing"
+    for pattern in sorted(plate.holes, key=lambda pattern: (pattern.count > 1, not pattern.fit, -abs(pattern.at))):
+        if abs(pattern.at) > pattern.diameter / 2 and pattern.count == 1:
+            place = f"X {length_text(pattern.at.real)}, Y {length_text(pattern.at.imag)}"
+            yield f"put the hole of diameter {length_text(pattern.diameter)} at {place}"
+    # A flank shows its angle best where it climbs most steeply.
+    for table in soft.views.point_tables(1.0):
+        measure, words = ("Z", "height") if "Z" in table.columns else ("R", "radius")
+        values, angles = table.columns[measure], table.columns["Angle"]
+        row = int(np.abs(np.roll(values, -1) - np.roll(values, 1)).argmax())
+        trend = "rising" if values[(row + 1) % len(values)] > values[row - 1] else "falling"
+        at_radius = f" on radius {length_text(table.columns['R'][row])}" if measure == "Z" else ""
+        yield (
+            f"turn the part until {table.caption}, at {angles[row]:g} degrees from the X axis of the "
+            f"drawing{at_radius}, "
+            f"has the {words} {length_text(values[row], digits=5)}, {trend} counter-clockwise"
+        )
+    yield "the part is round, so any angle will do"
