@@ -50,8 +50,8 @@ class InternalCam(TurningCam[RingResults, RingShape]):
     - `outer_diameter`: the ring's outside diameter, in mm.
     - `motion`, `follower`, `rotation`, `spline`, `table`, `repeat`, `rpm`, `max_pressure_angle`,
       `min_curvature_radius`, `linkage`, `mechanism`, `loads`: as for `Cam`.
-    - `thickness`, `holes`, `mill`, `grind`, `probe`, `tolerance`, `nurbs`, `construction`, `csv`, `material`,
-      `drawing`: see Design.
+    - `thickness`, `holes`, `mill`, `hardening`, `grind`, `probe`, `tolerance`, `nurbs`, `construction`, `csv`,
+      `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> motion = camcad.Motion().move(to=18, span=150).dwell(60).move(to=0, span=120).dwell("rest")

@@ -48,7 +48,8 @@ def _zero_text(plate: Plate) -> str:
     """Say on which faces of the soft part the axis, or a bar's corner, is found."""
     if not plate.has_axis:
         stock = -plate.outline.least(lambda frame: frame.point.real).value
-        return f"touch the left end and the lower edge. X0 and Y0 lie {length_text(max(stock, 0))} inside them"
+        place = f"{length_text(stock)} inside them" if stock > 1e-6 else "on them"
+        return f"touch the left end and the lower edge. X0 and Y0 lie {place}"
     datums = [datum.feature for datum in plate.views.datums]
     wall = next((each for each in plate.features if each.name in datums), plate.features[0])
     keyed = keyway_in(wall.contour) if wall.is_hole else None

@@ -56,8 +56,8 @@ class PolygonJoint(SolidDesign[JointResults]):
     - `taper`: the loss of diameter per length, such as "1:20".
     - `hub`: a mapping with the keys of [hub]. It adds the matching hub as a second part.
     - `relief`: a mapping with the keys of [relief], for a groove between the polygon and the shank.
-    - `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`,
-      `nurbs`, `construction`, `material`, `drawing`: see Design.
+    - `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `hardening`, `grind`, `probe`,
+      `tolerance`, `nurbs`, `construction`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> joint = camcad.PolygonJoint("P3G", size=32, fit="g6", hub={"outer_diameter": 60}, thickness=30)

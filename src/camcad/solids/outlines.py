@@ -53,8 +53,8 @@ class _PlainPlate(SolidDesign[SolidResults]):
 class Outline(_PlainPlate):
     """A plate with any `contour`. Unlike a bare Part, it takes all the keys of a plate, such as a bore with a fit.
 
-    `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`,
-    `nurbs`, `construction`, `material`, `drawing`: see Design.
+    `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `hardening`, `grind`, `probe`,
+    `tolerance`, `nurbs`, `construction`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> plate = camcad.Outline(camcad.Contour.circle(30), thickness=8, bore={"diameter": 20, "fit": "H7"})
@@ -71,8 +71,8 @@ class Outline(_PlainPlate):
 class Circle(_PlainPlate):
     """A round plate of this `diameter` in mm, such as a hub.
 
-    `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`,
-    `nurbs`, `construction`, `material`, `drawing`: see Design.
+    `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `hardening`, `grind`, `probe`,
+    `tolerance`, `nurbs`, `construction`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> hub = camcad.Circle(60, bore={"type": "P3G", "size": 32}, strength={"torque": 200, "allowable_stress": 300})
@@ -94,8 +94,8 @@ class Ellipse(_PlainPlate):
 
     `about` says what lies on the axis: its "centre" or a "focus".
 
-    `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`,
-    `nurbs`, `construction`, `material`, `drawing`: see Design.
+    `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `hardening`, `grind`, `probe`,
+    `tolerance`, `nurbs`, `construction`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> round(camcad.Ellipse(30, 24, about="focus", gear={"ratio": 1}).results.gear.centre_distance, 6)
@@ -124,8 +124,8 @@ class Reuleaux(_PlainPlate):
 
     A `corner_radius`, in mm, rounds the corners and keeps the width.
 
-    `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`,
-    `nurbs`, `construction`, `material`, `drawing`: see Design.
+    `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `hardening`, `grind`, `probe`,
+    `tolerance`, `nurbs`, `construction`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> camcad.Reuleaux(width=40).results.outline.corners

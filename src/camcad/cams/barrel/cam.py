@@ -95,7 +95,8 @@ class BarrelCam(CamDesign[BarrelResults, tuple[Track, ...]]):
     - `motion`, `rotation`, `spline`, `table`, `repeat`, `rpm`, `max_pressure_angle`, `min_curvature_radius`, `linkage`,
       `mechanism`, `loads`: as for `Cam`.
     - `thickness`: the barrel's length. Without it, the barrel is made long enough for its track.
-    - `bore`, `holes`, `boss`, `shank`, `mill`, `tolerance`, `construction`, `csv`, `material`, `drawing`: see Design.
+    - `bore`, `holes`, `boss`, `shank`, `mill`, `hardening`, `tolerance`, `construction`, `csv`, `material`, `drawing`:
+      see Design.
 
     >>> import camcad
     >>> motion = camcad.Motion().move(to=18, span=150).dwell(60).move(to=0, span=120).dwell("rest")

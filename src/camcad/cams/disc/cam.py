@@ -98,8 +98,8 @@ class Cam(TurningCam[DiscResults, DiscShape]):
     - `conjugate`: adds the cam for a second follower, with the base radius `conjugate_base_radius` if that is given.
       It stands `conjugate_gap` above the first, and is cut smaller by `conjugate_clearance`.
     - `linkage`, `loads`, `card`: mappings with those tables' keys. `mechanism` is the Mechanism that a linkage names.
-    - `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `grind`, `probe`, `tolerance`, `nurbs`,
-      `construction`, `csv`, `material`, `drawing`: see Design.
+    - `thickness`, `bore`, `holes`, `boss`, `shank`, `strength`, `gear`, `mill`, `hardening`, `grind`, `probe`,
+      `tolerance`, `nurbs`, `construction`, `csv`, `material`, `drawing`: see Design.
 
     >>> import camcad
     >>> motion = camcad.Motion().move(to=18, span=150).dwell(60).move(to=0, span=150)

@@ -93,7 +93,8 @@ class LinearCam(CamDesign[BarResults, BarShape]):
     - `height`: the flank's height above the bar's lower edge, at position 0.
     - `groove_depth`: makes a groove, which is wider than the roller by `groove_clearance`, in a bar of `outer_height`.
     - `trim`, `spline`, `repeat`, `max_pressure_angle`, `min_curvature_radius`: as for `Cam`.
-    - `thickness`, `holes`, `mill`, `tolerance`, `nurbs`, `construction`, `csv`, `material`, `drawing`: see Design.
+    - `thickness`, `holes`, `mill`, `hardening`, `tolerance`, `nurbs`, `construction`, `csv`, `material`, `drawing`: see
+      Design.
 
     >>> import camcad
     >>> motion = camcad.Motion().dwell(20).move(to=10, span=400).dwell("rest")

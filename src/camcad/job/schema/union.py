@@ -4,7 +4,7 @@ Its `anyOf` has one schema for each kind, and decides whether a job is valid. Be
 key of every kind in one tree. There, the tables that kinds have under one key are merged into their `family`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from pydantic.json_schema import models_json_schema
@@ -43,8 +43,13 @@ def _subclasses(base: type[Table]) -> Iterator[type[Table]]:
 
 
 def _family_members(kinds: Sequence[type[Job]], definitions: dict[str, Any]) -> list[str]:
-    """Return the names of the kinds' top-level tables that belong to a family, in the order of the kinds."""
+    """Return the names of the kinds' tables that belong to a family, and then of such tables within those."""
     nodes = (node for kind in kinds for node in definitions[kind.__name__]["properties"].values())
+    outer = _members_among(nodes)
+    return outer + _members_among(node for name in outer for node in definitions[name]["properties"].values())
+
+
+def _members_among(nodes: Iterable[dict[str, Any]]) -> list[str]:
     references = (member["$ref"] for node in nodes for member in node.get("allOf", ()))
     return list(dict.fromkeys(each.removeprefix(_DEFINITIONS) for each in references))
 
