@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+from collections import deque
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
@@ -25,49 +26,75 @@ TOOLPATHS = {
 BROWSER = "--disable-gpu --no-first-run --disable-background-networking --hide-scrollbars"
 
 
+def table_of(node):
+    """Return the name of the table that a key holds, or "". A key may also hold a list of such tables."""
+    first = node.get("items") or node.get("prefixItems", node.get("anyOf", [node]))[0]
+    return first.get("$ref", "").rpartition("/")[2]
+
+
+def table_titles(schema):
+    """Return the title of each table, by its name. One that several keys hold is listed under the shortest path."""
+    titles, waiting = {}, deque([("", schema)])
+    while waiting:
+        path, table = waiting.popleft()
+        for name, node in table["properties"].items():
+            kind = table_of(node)
+            if kind and kind not in titles:
+                titles[kind] = f"[[{path}{name}]]" if node.get("type") == "array" else f"[{path}{name}]"
+                waiting.append((f"{path}{name}.", schema["$defs"][kind]))
+    return titles
+
+
+def link_to(title):
+    anchor = re.sub(r"\W", "", title)
+    return f"[`{title}`](#{anchor})"
+
+
+def key_row(name, node, *, is_required, table_title):
+    choices = node.get("enum") or node.get("items", {}).get("enum") or ()
+    meaning = node["description"]
+    if choices:
+        meaning += f" Choices: {', '.join(f'`{each}`' for each in choices)}."
+    if table_title:
+        meaning += f" See {link_to(table_title)}."
+    default = node.get("default", "")
+    default = "" if default in ("", []) else f"{default:g}" if isinstance(default, float) else str(default).lower()
+    mark = "**" if is_required else ""
+    return f"| {mark}`{name}`{mark} | {meaning} | {node.get('unit', '')} | {default} |"
+
+
 def keys_page():
     schema = json_schema()
+    tables, titles = schema["$defs"], table_titles(schema)
     lines = [
         "# Every key of a job file",
         "",
         "`make docs` writes this page from the schema. **Bold** keys are required. Units and defaults are those of a "
         "metric job. Not every kind of job takes every key: `camcad check` names those that do not belong.",
     ]
-    done = set()
 
-    def inner(node):
-        """The table that a key holds, or each of its entries does; and whether it is a list."""
-        first = node.get("items") or node.get("prefixItems", node.get("anyOf", [node]))[0]
-        return first.get("$ref", "").rpartition("/")[2], node.get("type") == "array"
-
-    def section(title, table, skipped=()):
-        lines.extend(["", f"## {title}", ""])
-        lines.extend([table["description"], ""] if "description" in table else [])
+    def section(title, path, table, *, most=None, skipped=()):
+        """Add a table, and then those within it. A job may give up to `most` of it, in a list."""
+        lines.extend(["", f"## {title}", "", table["description"], ""])
+        if most:
+            lines.extend([f"A job may give one `{title}`, or up to {most} as `[{title}]` entries.", ""])
         lines.extend(["| Key | Meaning | Unit | Default |", "|---|---|---|---|"])
         keys = {name: node for name, node in table["properties"].items() if name not in skipped}
         for name, node in keys.items():
-            choices = node.get("enum") or node.get("items", {}).get("enum") or ()
-            meaning = node["description"] + (
-                f" Choices: {', '.join(f'`{each}`' for each in choices)}." if choices else ""
-            )
-            default = node.get("default", "")
-            default = (
-                "" if default in ("", []) else f"{default:g}" if isinstance(default, float) else str(default).lower()
-            )
-            mark = "**" if name in table.get("required", ()) else ""
-            lines.append(f"| {mark}`{name}`{mark} | {meaning} | {node.get('unit', '')} | {default} |")
-        return keys
-
-    def walk(path, keys):
+            is_required = name in table.get("required", ())
+            lines.append(key_row(name, node, is_required=is_required, table_title=titles.get(table_of(node))))
         for name, node in keys.items():
-            kind, is_list = inner(node)
-            if kind and kind not in done and f"{path}{name}" not in ("hub.mill", "hub.grind", "hub.probe"):
-                done.add(kind)
-                shared = schema["$defs"]["PolygonTable"]["properties"].keys() - {"type"} if kind == "BoreTable" else ()
-                title = f"[[{path}{name}]]" if is_list else f"[{path}{name}]"
-                walk(f"{path}{name}.", section(title, schema["$defs"][kind], shared))
+            kind = table_of(node)
+            if not kind or titles[kind].strip("[]") != f"{path}{name}":
+                continue
+            if kind == "HardMillTable":
+                lines.extend(["", f"## {titles[kind]}", "", f"{node['description']} See {link_to('[mill]')}."])
+                continue
+            most = next((each.get("maxItems") for each in node.get("anyOf", ()) if "items" in each), None)
+            shared = tables["PolygonTable"]["properties"].keys() - {"type"} if kind == "BoreTable" else ()
+            section(titles[kind], f"{path}{name}.", tables[kind], most=most, skipped=shared)
 
-    walk("", section("At the top", schema))
+    section("At the top", "", schema)
     return "\n".join([*lines, ""])
 
 
@@ -96,8 +123,8 @@ def pictures(folder, out):
         (folder / f"{path.stem}.svg").write_text(picture(page, 0, 220), "utf-8")
         if path.stem in TOOLPATHS:
             (folder / f"{path.stem}-{TOOLPATHS[path.stem]}.svg").write_text(picture(page, 1, 420), "utf-8")
-    camcad.build(DOCS.parent / "samples/flanged-cam.toml", out, formats="drawing")
-    sheet = [out / "flanged-cam.drawing.pdf", folder / "drawing"]
+    camcad.build(DOCS.parent / "samples/signed-cam.toml", out, formats="drawing")
+    sheet = [out / "signed-cam.drawing.pdf", folder / "drawing"]
     subprocess.run(["pdftoppm", "-png", "-gray", "-singlefile", "-r", "80", *sheet], check=True)
     comparison(3, 48, 3, "mm", out)
     shutil.copy(out / "compare-p3.svg", folder)
