@@ -65,6 +65,30 @@ def simulated(job, text, **options):
     return height_map.simulate(text, tools_of(job["mill"]), blank_of(job), **options)
 
 
+def left_by(result, blank):
+    """What one run leaves of a blank, as the blank of the next run. That must have the same cell."""
+
+    def height(points):
+        rows, columns = result.heights.shape
+        column = ((points.real - blank.bounds[0]) // result.cell).astype(int).clip(0, columns - 1)
+        row = ((points.imag - blank.bounds[1]) // result.cell).astype(int).clip(0, rows - 1)
+        return result.heights[row, column]
+
+    return blank._replace(top=height)
+
+
+def programs(job, out):
+    """Each program's text by its label, such as "mill" or "hard", and the build's summary."""
+    summary = camcad.build(job | {"name": "part"}, out, formats="gcode")
+    paths = [out / file["path"] for file in summary["files"] if file["format"] == "gcode"]
+    return {path.stem.removeprefix("part."): path.read_text() for path in paths if path.suffix != ".csv"}, summary
+
+
+def header(text):
+    """The comments of a program in round brackets, as one line."""
+    return " ".join(line[3:-1] for line in text.splitlines() if line.startswith("(- "))
+
+
 def most_engagement(mill):
     """Twenty degrees above a straight cut."""
     mills = [tool for tool in tools_of(mill).values() if not tool.point_angle]

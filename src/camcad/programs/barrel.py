@@ -13,9 +13,10 @@ from camcad.machining.moves import Program
 from camcad.machining.rotary.layout import BarrelLayout, lay_out_barrel
 from camcad.machining.rotary.milling import BarrelMilling
 from camcad.machining.setup.milling import BarrelSettings, BarrelSetup
-from camcad.programs.common import HARD_MILL, MILL_LABELS, ProgramContext, common_of, settings_of, tooling_of
+from camcad.programs.common import MILL_LABELS, ProgramContext, common_of, settings_of, tooling_of
 from camcad.programs.controls import milling_warnings, require_tools, with_retract
 from camcad.programs.keys.mill import BarrelMillTable
+from camcad.programs.places import HARD_MILL
 from camcad.programs.tools import MillingProcess
 
 if TYPE_CHECKING:
@@ -71,14 +72,19 @@ def set_up_barrel_milling(
     post = common.post
     post.require("four-axis", "a barrel cam's program, which needs an A axis and inverse-time feed", "Remove [mill]")
     axis = common.rotary_axis("A", table.a_direction, table.a_mode)
-    tools = tooling_of(place, table, context.material).tools
-    settings = settings_of(BarrelSettings, common.values, tools=tools, axis=axis, finishing_stock=finishing_stock)
+    tooling = tooling_of(place, table, context.material)
+    settings = settings_of(
+        BarrelSettings, common.values, tools=tooling.tools, axis=axis, finishing_stock=finishing_stock
+    )
     machine = with_retract(common.machine, post, BarrelMilling(barrel, settings).travel_z, place)
     settings = replace(settings, machine=machine)
     require_tools(settings, post)
     layout = lay_out_barrel(BarrelMilling(barrel, settings), post.precision(context.units, axis))
-    process = BarrelMill(post=post, units=context.units, files=common.files([MILL_LABELS[place]]), layout=layout)
+    process = BarrelMill(
+        post=post, units=context.units, files=common.files([MILL_LABELS[place]]), layout=layout, place=place
+    )
     warnings = [*layout.warnings, *milling_warnings(settings, post, file_per_tool=table.file_per_tool)]
+    warnings += tooling.warnings()
     if table.file_per_tool:
         process = process.in_files_by_tool(common)
     return process, warnings

@@ -17,6 +17,7 @@ from camcad.programs.controls import require_work_offset
 from camcad.programs.cutting_data import Tooling
 from camcad.programs.keys.common import Posted
 from camcad.programs.keys.mill import MillingKeys
+from camcad.programs.places import HARD_MILL
 from camcad.programs.process import Process, ProgramFile
 from camcad.units import Units
 
@@ -24,7 +25,6 @@ Settings = TypeVar("Settings")
 # The default tolerances in mm, by the job's units. Inch programs have four decimals, too coarse for a tighter one.
 _TOLERANCES = {"mm": 0.002, "inch": 0.0002 * 25.4}
 _NAME_REMEDY = "Use a short one of letters, digits and underscores, that starts with two letters."
-HARD_MILL = "hardening.mill"
 MILL_LABELS = {"mill": "mill", HARD_MILL: "hard"}  # The label in the file's name, for each milling table.
 _LAST_PROGRAM_NUMBER = 7999  # The highest number that the key program_number allows.
 _WALLS = (Layer.BOSS, Layer.HOLES, Layer.BORE, Layer.GROOVE, Layer.OUTLINE)
@@ -147,7 +147,7 @@ def file_name_warnings(name: str, processes: Sequence[Process]) -> Iterator[str]
         if is_usual and not re.fullmatch(process.post.names, f"{name}.{file.label}"):
             yield (
                 f"{process.post.title} does not take the name of the {process.activity} program's file. "
-                f"Set {process.name}.program_name."
+                f"Set {process.place or process.name}.program_name."
             )
 
 

@@ -140,12 +140,22 @@ class Tooling:
             "point_angle": kind.point_angle,
         }
         given = {name: value for name, value in values.items() if name in Tool.__dataclass_fields__}
-        use = ("finish",) if self.table.is_finishing_only else tuple(values.get("use", Tool.use))
+        use = tuple(
+            each for each in values.get("use", Tool.use) if each == "finish" or not self.table.is_finishing_only
+        )
         settled = {"diameter": diameter, "spindle": spindle, "feed": feed, "step_over": step_over, "use": use}
         return Tool(kind=kind, remark=", ".join(remarks), **defaults | given | settled)
 
     def warnings(self) -> Iterator[str]:
-        """Warn of each drill that runs on the speed or the feed of an end mill."""
+        """Warn of a drill that runs on an end mill's numbers, and of a feed that does not slow with the spindle."""
+        for own, tool in zip(self._own_keys, self.tools, strict=True):
+            values = self._shared_with(own) | own
+            if "feed" in values and values.get("surface_speed", 0) > 1.1 * tool.surface_speed:
+                yield (
+                    f"The machine's max_spindle holds T{tool.number} to {tool.spindle:g} rpm, but its feed stays, so "
+                    f"its chips are {values['surface_speed'] / tool.surface_speed:.2g} times as thick. Give "
+                    "feed_per_tooth in place of feed."
+                )
         data_keys = {*_SPEED_KEYS, *_FEED_KEYS}
         taken = [(own, self._shared_with(own).keys() & data_keys) for own in self._own_keys]
         by_mills = {name for own, names in taken if _kind_of(own) is END_MILL for name in names}
@@ -165,16 +175,22 @@ class Tooling:
         candidates = [self.data] if self.data else [family.cutting for family in FAMILIES.values()]
         most = max(data.most_carbide_speed for data in candidates)
         stated = [self._shared_with(own) | own for own in self._own_keys]
-        limits = [most * (_HSS_SHARE if values.get("made_of") == "hss" else 1) for values in stated]
-        tool, limit = max(zip(self.tools, limits, strict=True), key=lambda pair: pair[0].surface_speed / pair[1])
+        kinds = [_made_of(values) if self.data else values.get("made_of", "carbide") for values in stated]
+        limits = [most * (_HSS_SHARE if made_of == "hss" else 1) for made_of in kinds]
+        worst = max(range(len(limits)), key=lambda index: self.tools[index].surface_speed / limits[index])
+        tool, limit, values = self.tools[worst], limits[worst], stated[worst]
         if not self.data and tool.surface_speed <= limit:
             return
         source = Limit(limit, f"plausible in {self.material if self.data else 'any material'}", is_second_hand=True)
+        remedy = "Give a surface_speed from the tool's maker in place of spindle; or give neither"
+        if "spindle" not in values:
+            remedy = "Take the surface_speed from the tool's maker; or leave it out"
         advice = (
             f"T{tool.number} of [{self.place}] runs at {SURFACE_SPEED.in_message(tool.surface_speed, 3)}, more than is "
-            f"{source.source}. Give a surface_speed from the tool's maker in place of spindle; or give neither, for a "
-            "cautious speed from the part's `material`."
+            f"{source.source}. {remedy}, for a cautious speed from the part's `material`."
         )
+        if kinds[worst] == "hss" and "made_of" not in values:
+            advice += ' If the tool is not of high-speed steel, set its made_of = "carbide".'
         name = f"Surface speed of T{tool.number}" + ("" if self.place == "mill" else ", hard")
         yield upper_check(name, tool.surface_speed, limit, SURFACE_SPEED, part=part, advice=advice, **source.words)
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from camcad.bodies.body import Body
-from camcad.bodies.feature import Layer
+from camcad.bodies.feature import Feature
 from camcad.bodies.keyway import keyway_in
 from camcad.bodies.plate import Plate
 from camcad.figures import DEGREES
@@ -16,6 +16,10 @@ from camcad.machining.moves import Note
 from camcad.materials.material import Material
 from camcad.programs.process import Process
 from camcad.units import length_text
+
+# Lobes, holes and the two faces of a plate can look alike, so only a mark tells for certain how the part lay.
+MAKE_MARK = "Before unclamping, mark the top of the part on the side to which the X axis of the drawing points"
+USE_MARK = "The mark on the part must face up, on the side to which the X axis of the drawing points"
 
 
 def as_soft(process: Process, material: Material | None, stock: Mapping[str, float], *more: str) -> Process:
@@ -31,15 +35,16 @@ def as_soft(process: Process, material: Material | None, stock: Mapping[str, flo
     return replace(process, stage="before hardening", route_notes=(*notes, *process.route_notes))
 
 
-def as_hard(processes: Sequence[Process], soft: Body, blank: Plate) -> list[Process]:
+def as_hard(processes: Sequence[Process], soft: Body, blank: Plate, *more: str) -> list[Process]:
     """Return the processes with notes on how to set the hardened part up again.
 
-    `soft` is the part as the soft program left it, and `blank` the plate that has its bore, its steps and its holes.
+    `soft` is the part as they find it, and `blank` the plate that has its bore, its steps and its holes.
     """
     notes = [
         Note("Stage", "after hardening. It only finishes. Check first that the part has not warped beyond its stock"),
         Note("Find the zero", _zero_text(blank)),
         Note("Find the angle", next(_angle_texts(soft, blank))),
+        *(Note(None, text) for text in more),
     ]
     return [replace(each, stage="after hardening", route_notes=(*notes, *each.route_notes)) for each in processes]
 
@@ -51,21 +56,29 @@ def _zero_text(plate: Plate) -> str:
         place = f"{length_text(stock)} inside them" if stock > 1e-6 else "on them"
         return f"touch the left end and the lower edge. X0 and Y0 lie {place}"
     datums = [datum.feature for datum in plate.views.datums]
-    wall = next((each for each in plate.features if each.name in datums), plate.features[0])
+    walls = [each for each in plate.features if each.name in datums] or [plate.features[0]]
+    if all(map(_diameter, walls)):
+        sizes = (f"{wall.name}, now of diameter {length_text(_diameter(wall), digits=5)}" for wall in walls)
+        return f"indicate {', and '.join(sizes)}"
+    wall = walls[0]
+    return (
+        f"set the angle, and then touch {wall.name}. It now spans X {_span_text(wall, 1)} and Y {_span_text(wall, 1j)}"
+    )
+
+
+def _diameter(wall: Feature) -> float:
+    """Return the diameter of a wall that is round about the axis but for any keyway. Any other wall has 0."""
     keyed = keyway_in(wall.contour) if wall.is_hole else None
-    if keyed or (wall.circle and abs(wall.circle.centre) < 1e-9):
-        diameter = 2 * (keyed.radius if keyed else wall.contour.max_radius)
-        text = f"indicate {' and '.join(datums)} true, of diameter {length_text(diameter)} before it is finished"
-    else:
-        x, y = (
-            f"{length_text(wall.contour.least(lambda frame: (frame.point / axis).real).value)} to "  # noqa: B023
-            f"{length_text(wall.contour.greatest(lambda frame: (frame.point / axis).real).value)}"  # noqa: B023
-            for axis in (1, 1j)
-        )
-        text = f"set the angle, and then touch {wall.name}. Before it is finished it spans X {x} and Y {y}"
-    if wall.layer == Layer.BORE:
-        text += ". If another program finishes the bore, run that first"
-    return text
+    if keyed:
+        return 2 * keyed.radius
+    return 2 * wall.circle.radius if wall.circle and abs(wall.circle.centre) < 1e-9 else 0.0
+
+
+def _span_text(wall: Feature, direction: complex) -> str:
+    """Say from where to where a wall reaches in this direction."""
+    least = wall.contour.least(lambda frame: (frame.point / direction).real).value
+    greatest = wall.contour.greatest(lambda frame: (frame.point / direction).real).value
+    return f"{length_text(least, digits=5)} to {length_text(greatest, digits=5)}"
 
 
 def _angle_texts(soft: Body, plate: Plate) -> Iterator[str]:
@@ -82,11 +95,13 @@ def _angle_texts(soft: Body, plate: Plate) -> Iterator[str]:
         if abs(pattern.at) > pattern.diameter / 2 and pattern.count == 1:
             place = f"X {length_text(pattern.at.real)}, Y {length_text(pattern.at.imag)}"
             yield f"put the hole of diameter {length_text(pattern.diameter)} at {place}"
-    # A flank shows its angle best where it climbs most steeply.
+    # A flank shows its angle best where it climbs steeply on both sides of a point. At a step it has two radii.
     for table in soft.views.point_tables(1.0):
         measure, words = ("Z", "height") if "Z" in table.columns else ("R", "radius")
         values, angles = table.columns[measure], table.columns["Angle"]
-        row = int(np.abs(np.roll(values, -1) - np.roll(values, 1)).argmax())
+        before, after = values - np.roll(values, 1), np.roll(values, -1) - values
+        steepness = np.minimum(np.abs(before), np.abs(after)) * (before * after > 0)
+        row = int(np.argmax(steepness if steepness.any() else np.abs(before + after)))
         trend = "rising" if values[(row + 1) % len(values)] > values[row - 1] else "falling"
         at_radius = f" on radius {length_text(table.columns['R'][row])}" if measure == "Z" else ""
         yield (

@@ -91,6 +91,7 @@ class MillingPlan(NamedTuple):
     leave: Mapping[Layer, float]
     place: str = "mill"  # The name of its table.
     spares_keyway: bool = False  # Whether a keyway is cut to size, though its bore keeps stock.
+    is_before_hardening: bool = False
     finishing_stock: float | None = None  # The stock that it finds on each wall, if it only finishes.
 
 
@@ -114,13 +115,14 @@ def set_up_milling(
         files=common.files([MILL_LABELS[place]]),
         layout=layout,
         read_as=correction.read_as,
+        place=place,
     )
     fit_tolerance(milling, process.precision)
     warnings = [*correction.warnings, *tooling.warnings(), *layout.warnings]
     warnings += milling_warnings(
         settings, common.post, file_per_tool=table.file_per_tool, is_compensated=is_compensated
     )
-    if table.leave and not plan.leave:
+    if table.leave and not plan.leave and not plan.is_before_hardening:
         warnings.append("mill.leave does nothing: it is for the wall that is ground, which is not milled.")
     retract = settings.machine.retract
     if settings.axis and len(settings.tools) > 1 and retract != "home" and "retract" not in common.machine_keys:
@@ -151,6 +153,8 @@ def _milling_without_tabs(
         post.require("splines", "splines", "Remove `splines`")
     if table.smoothing:
         post.require_block("smoothing", "Remove `smoothing`")
+    # A corrected wall may lie further behind the stock than the drawn one does.
+    stock = plan.finishing_stock + correction.largest_shift if plan.finishing_stock else None
     settings = settings_of(
         MillSettings,
         values,
@@ -160,8 +164,8 @@ def _milling_without_tabs(
         cut=plan.layers,
         leave=plan.leave,
         spares_keyway=plan.spares_keyway,
-        finishing_stock=plan.finishing_stock,
-        oversize=plan.finishing_stock or table.oversize,
+        finishing_stock=stock,
+        oversize=stock or table.oversize,
         tools=tools,
         clamps=tuple(Clamp(clamp.at, clamp.diameter, clamp.height) for clamp in table.clamps or ()),
         tabs=None,

@@ -1,20 +1,22 @@
 """Shares a plate's walls out among its programs, and sets those up in the order in which they run."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 from camcad.bodies.feature import Layer
 from camcad.bodies.keyway import keyway_in
 from camcad.bodies.plate import Plate
-from camcad.errors import DesignError, JobError
-from camcad.programs.common import HARD_MILL, ProgramContext, layers_of
-from camcad.programs.hardening import as_hard, as_soft
+from camcad.errors import DesignError, JobError, error_context
+from camcad.programs.common import ProgramContext, layers_of
+from camcad.programs.hardening import MAKE_MARK, USE_MARK, as_hard, as_soft
 from camcad.programs.keys.grind import GrindTable
 from camcad.programs.keys.hardening import USUAL_STOCK
 from camcad.programs.keys.mill import PlateMillTable
 from camcad.programs.keys.programs import PlatePrograms
 from camcad.programs.milling import Mill, MillingPlan, set_up_milling
+from camcad.programs.places import HARD_MILL, placed, placing_errors
 from camcad.programs.process import Process
 from camcad.units import at_least, length_text
 
@@ -33,17 +35,17 @@ class PlateProcesses:
         """Return the processes, and add their warnings to the list."""
         tables, soft = self.tables, None
         processes: list[Process] = []
+        if self.is_hardened:
+            stock = self._stock
+            with error_context("the stock for hardening"):  # Refuse stock that would close a bore or a groove.
+                self.plate.thickened(stock, spares_keyway=True)
         if tables.mill:
             soft, more = self._first_milling(tables.mill)
             processes.append(self._as_soft(soft) if self.is_hardened else soft)
             warnings += more
         # The other walls are set up from the bore, so it is finished first.
         by_walls = sorted(self._finishing(soft, processes, warnings), key=lambda each: Layer.BORE not in each[0])
-        finishing = [process for _, process in by_walls]
-        if self.is_hardened:
-            soft_plate = self.plate.thickened(self._stock, spares_keyway=True)
-            finishing = as_hard(finishing, soft_plate, soft_plate)
-        processes += finishing
+        processes += self._as_hard(by_walls, soft) if self.is_hardened else [process for _, process in by_walls]
         warnings += self._stock_warnings(soft)
         if tables.probe:
             from camcad.programs.probing import set_up_probing
@@ -109,7 +111,9 @@ class PlateProcesses:
             leave = dict.fromkeys(walls, table.leave) if table.leave else {}
         stock = table.oversize if table.is_finishing_only else None
         spares_keyway = self.is_hardened or Layer.BORE in self._ground
-        plan = MillingPlan(layers, leave, spares_keyway=spares_keyway, finishing_stock=stock)
+        plan = MillingPlan(
+            layers, leave, spares_keyway=spares_keyway, is_before_hardening=self.is_hardened, finishing_stock=stock
+        )
         plate = self.plate.without_keyway() if stock else self.plate
         return set_up_milling(plate, table, plan, self.context)
 
@@ -120,7 +124,29 @@ class PlateProcesses:
         )
         if milling.layout.tabs:
             notes.append("Before hardening, dress the tabs down to the wall beside them")
+        if milling.layout.chamfer_tool and stock:
+            notes.append("Finishing makes the chamfers narrower by the stock")
+        if Layer.HOLES in milling.settings.cut and any(pattern.fit for pattern in self.plate.holes):
+            notes.append("The holes are cut to their fits. Gauge them again after hardening")
+        if self.plate.has_axis:
+            notes.append(MAKE_MARK)
         return as_soft(milling, self.context.material, stock, *notes)
+
+    def _as_hard(self, by_walls: Sequence[tuple[Sequence[Layer], Process]], soft: Mill | None) -> Iterator[Process]:
+        """Yield each process with notes on the part as the earlier programs leave it."""
+        plate, stock = self.plate, dict(self._stock)
+        if soft:  # A hole that the soft program leaves out cannot show the part's angle.
+            made = {
+                wall.circle.centre for wall in soft.layout.milling.walls if wall.layer == Layer.HOLES and wall.circle
+            }
+            plate = replace(plate, holes=tuple(pattern for pattern in plate.holes if pattern.centres[0] in made))
+        notes = [USE_MARK] if soft and plate.has_axis else []
+        for layers, group in groupby(by_walls, key=lambda each: each[0]):
+            standing = plate.thickened(stock, spares_keyway=True)
+            yield from as_hard([process for _, process in group], standing, standing, *notes)
+            stock = {layer: amount for layer, amount in stock.items() if layer not in layers}
+            if Layer.BORE in layers:
+                notes.append("Run the program that finishes the bore before this one")
 
     def _finishing(
         self, soft: Mill | None, earlier: list[Process], warnings: list[str]
@@ -138,10 +164,11 @@ class PlateProcesses:
         if self._hard_mill:
             layers = _without_holes(self._hard_milled, self._hard_mill, HARD_MILL)
             plan = MillingPlan(layers, {}, HARD_MILL, finishing_stock=self._stock[layers[0]])
-            hard, more = set_up_milling(self.plate.without_keyway(), self._hard_mill, plan, context)
+            with placing_errors(HARD_MILL):
+                hard, more = set_up_milling(self.plate.without_keyway(), self._hard_mill, plan, context)
             if soft:
                 _require_even_stock(soft, hard)
-            warnings += more
+            warnings += [placed(warning, HARD_MILL) for warning in more]
             yield layers, hard
 
     def _stock_warnings(self, soft: Mill | None) -> Iterator[str]:
@@ -154,6 +181,8 @@ class PlateProcesses:
                     f"{length_text(self._stock[layer])}. Add [{HARD_MILL}] or a [[grind]] for it, or leave it out of "
                     "hardening.walls."
                 )
+            if mill and soft:
+                yield from self._soft_warnings(mill, soft)
             return
         if not (mill and soft):
             return
@@ -168,6 +197,26 @@ class PlateProcesses:
             yield (
                 f"The bore is milled to its fit {self.plate.bore_fit.name} before the outline is ground. If the part "
                 "is hardened in between, it will lose that fit: add [hardening], or name its `material`."
+            )
+
+    def _soft_warnings(self, table: PlateMillTable, soft: Mill) -> Iterator[str]:
+        """Warn of walls to be finished that the soft program does not make, and of a `leave` that it does not keep."""
+        for layer in (*self._ground, *self._hard_milled):
+            if layer not in soft.settings.cut:
+                yield (
+                    f"[mill] does not cut the {layer.lower()}, but the program that finishes it expects to find it with "
+                    f"{length_text(self._stock[layer])} of stock. Make it so before hardening, or add it to mill.cut."
+                )
+        left = {layer: self._stock[layer] for layer in self._stock if layer in soft.settings.cut}
+        others = [
+            f"{length_text(stock)} on the {layer.lower()}"
+            for layer, stock in left.items()
+            if abs(stock - table.leave) > 1e-9
+        ]
+        if table.leave and others:
+            yield (
+                f"Milling leaves {' and '.join(others)}, as hardening.stock or grind.stock asks, and not the "
+                f"{length_text(table.leave)} of mill.leave. Remove mill.leave."
             )
 
 

@@ -14,6 +14,7 @@ from camcad.geometry.jet import Reals
 from camcad.machining.moves import Note, Program
 from camcad.machining.setup.machine import ProgramSettings
 from camcad.machining.winding import fit_to_rotary_limit
+from camcad.programs.places import placing_errors
 from camcad.units import Units
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ class Process(ABC):
     files: tuple[ProgramFile, ...]
     is_alternative: bool = False  # Whether it can stand in for an earlier process, and so has no set-up sheet.
     read_as: tuple[str, ...] = ()  # How the files of probed points that correct it were read.
+    place: str = ""  # The name of its table, where that may differ from `name`.
     stage: str = ""  # Such as "after hardening".
     route_notes: tuple[Note, ...] = ()  # The header's notes on the place of this process among the part's others.
 
@@ -99,8 +101,9 @@ class Process(ABC):
         In a polar mode the control turns the part by itself, so there are no angles to shift.
         """
         is_polar = "polar" in self.post.can
-        planned = (replace(program, notes=(*self.route_notes, *program.notes)) for program in self._plan())
-        return tuple(program if is_polar else fit_to_rotary_limit(program, self.post.counting) for program in planned)
+        with placing_errors(self.place):
+            planned = [replace(program, notes=(*self.route_notes, *program.notes)) for program in self._plan()]
+            return tuple(each if is_polar else fit_to_rotary_limit(each, self.post.counting) for each in planned)
 
     def text(self, title: str, index: int) -> str:
         """Return the NC text of the file of this `index`. `title` names the part."""
@@ -111,7 +114,8 @@ class Process(ABC):
         from camcad.export.gcode.program import gcode_text
 
         file = self.files[index]
-        return gcode_text(title, program, self.post, self.units, file.number, file.program_name)
+        ending = file.label.partition("-")[0]
+        return gcode_text(title, program, self.post, self.units, file.number, file.program_name, ending)
 
     def measure_written(self, text: str, title: str, index: int) -> Measurement:
         """Check one of the files as it was read back. The times are that file's; the other figures cover all files."""

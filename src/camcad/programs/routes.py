@@ -19,6 +19,7 @@ from camcad.programs.keys.common import Correctable
 from camcad.programs.keys.hardening import USUAL_STOCK, HardPlateMillTable, PlateHardening
 from camcad.programs.keys.mill import PlateMillTable
 from camcad.programs.keys.programs import BarPrograms, BarrelPrograms, PlatePrograms
+from camcad.programs.places import HARD_MILL, placed, placing_errors
 from camcad.units import Units
 
 if TYPE_CHECKING:
@@ -70,8 +71,12 @@ class Route(ABC):
 
         ending = f"_{role.upper()}" if role and not self.is_named_alone else ""
         context = ProgramContext(name, role, ending, units, earlier, self.material)
+        family = self.material.family if self.material else None
+        if family and not family.can_harden and "hardening" in self.programs:
+            raise JobError(f"hardening: {family.name} cannot be hardened. Remove [hardening], or name a steel.")
         processes, warnings = self._set_up(context)
-        return SetUp(processes, [*warnings, *self._unhardened_warnings(), *file_name_warnings(name, processes)])
+        warnings += [*self._unhardened_warnings(), *self._unshared_warnings(), *file_name_warnings(name, processes)]
+        return SetUp(processes, warnings)
 
     def checks(self, role: str) -> Iterator[Check]:
         """Check the cutting data of each milling program, without planning it. `role` is the part's."""
@@ -102,6 +107,17 @@ class Route(ABC):
                 f"The part is {self.material.treatment.words}, which will warp the walls that [mill] cuts to size. "
                 "To finish them afterwards, add [hardening.mill] or [grind]."
             )
+
+    def _unshared_warnings(self) -> Iterator[str]:
+        """Warn if [mill] describes its machine and [hardening.mill] does not, since that takes nothing from it."""
+        soft, hardening = self.programs.get("mill"), self.programs.get("hardening")
+        if soft and hardening and hardening.mill:
+            missing = [f"`{name}`" for name in soft.given("post", "machine") if not hardening.mill.given(name)]
+            if missing:
+                yield (
+                    f"[{HARD_MILL}] does not take its {' and '.join(missing)} from [mill], and so has the default. "
+                    "Give it its own."
+                )
 
     @abstractmethod
     def _set_up(self, context: ProgramContext) -> SetUp:
@@ -196,9 +212,10 @@ class BarrelRoute(Route):
             milling, warnings = set_up_barrel_milling(soft, tables.mill, context)
             processes.append(as_soft(milling, self.material, {"the flanks": stock}) if stock else milling)
         if tables.hardening and tables.hardening.mill:
-            hard, more = set_up_barrel_milling(self.barrel, tables.hardening.mill, context.after(processes), stock)
+            with placing_errors(HARD_MILL):
+                hard, more = set_up_barrel_milling(self.barrel, tables.hardening.mill, context.after(processes), stock)
             processes += as_hard([hard], soft, soft.blank)
-            warnings += more
+            warnings += [placed(warning, HARD_MILL) for warning in more]
         elif tables.hardening:
             warnings.append(
                 "No program finishes the flanks after hardening, so they keep their stock. Add [hardening.mill]."

@@ -48,13 +48,15 @@ _LARGE_FILE_BYTES = 250_000  # From this size on, the header states the size of 
 _HEADER_BYTES = 2000  # The allowance for the header in the estimate of that size.
 
 
-def gcode_text(name: str, program: Program, post: Post, units: Units, number: int, program_name: str | None) -> str:
+def gcode_text(
+    name: str, program: Program, post: Post, units: Units, number: int, program_name: str | None, ending: str
+) -> str:
     """Return the text of a program.
 
     `name` is the part's name, and `number` is the O number. `program_name` is the program's name on the control; by
-    default it is made from the part's.
+    default it is made from the part's and the `ending`, such as "mill".
     """
-    default_name = re.sub(r"\W", "_", safe_text(name))[:16] + f"_{program.process.upper()}"
+    default_name = re.sub(r"\W", "_", safe_text(name))[:16] + f"_{ending.upper()}"
     writer = _ProgramWriter(program_name or default_name, number, program, post, units)
     blocks = writer.blocks
     line_end = "\r\n" if program.settings.machine.line_ending == "crlf" else "\n"

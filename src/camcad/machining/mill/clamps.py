@@ -79,6 +79,8 @@ def _remedy(milling: Milling, clamp: Clamp, cuts: Sequence[_SweptRegion]) -> str
             "The part is held by its shank, and all the stock round it is milled away, so no clamp can stand on that "
             "stock. Remove the clamp."
         )
+    if milling.settings.finishing_stock and not is_on_part:
+        return "No stock is left round the part for it to stand on. Put it on the part, or use bolt_down."
     outwards = cmath.rect(1, cmath.phase(clamp.at - plate.middle))
     search_radius = math.dist(milling.stock.region.bounds[:2], milling.stock.region.bounds[2:]) + clamp.diameter
     distances = np.linspace(0, search_radius, min(math.ceil(search_radius / _SEARCH_STEP), 400) + 1)[1:]

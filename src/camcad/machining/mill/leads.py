@@ -54,10 +54,15 @@ def find_lead(
         return Lead([], on_path <= _TOUCH)
     least = float(intrusion[usable].min())
     enough = -2 * _RAPID_MARGIN if least < -2 * _RAPID_MARGIN and not is_short else max(least, 0) + _TOUCH / 2
+    margin = _RAPID_MARGIN
+    if stock := cutter.settings.finishing_stock:  # A hardened part may be warped or set up off centre by its stock.
+        margin += stock
+        if not is_short:
+            enough = max(least + _TOUCH / 2, -2 * margin)
     is_enough = usable & (intrusion <= enough)
     lengths = np.where(is_enough, radii * _SWEEPS, np.inf)
     row = int(lengths.min(axis=1).argmin()) if is_short else int(is_enough.any(axis=1).argmax())
     column = int(lengths[row].argmin())
     arc = tangent_arc(point, sense * tangent, float(radii[row, 0]), side * sense * float(_SWEEPS[column]))
     depth = intrusion[row, column]
-    return Lead([arc if at_end else arc.reversed()], bool(depth <= 2 * _TOUCH), bool(depth < -_RAPID_MARGIN))
+    return Lead([arc if at_end else arc.reversed()], bool(depth <= 2 * _TOUCH), bool(depth < -margin))

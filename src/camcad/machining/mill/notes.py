@@ -112,7 +112,8 @@ def _holding_notes(layout: MillingLayout) -> Iterator[Note]:
         tied = ", tied to the part by tabs" if tabs else ""
         yield Note("Hold", f"by the stock round the part, which stays as a frame{tied}")
     elif milling.settings.finishing_stock:
-        yield Note("Hold", "the part itself, clear of the walls that are cut")
+        crossing = f"The cutter crosses the part at Z {length_text(milling.travel_z)}, so keep bolts and clamps lower"
+        yield Note("Hold", f"the part itself, clear of the walls that are cut. {crossing}")
     elif tabs:
         rim = f"by the lowest {length_text(milling.depth + tabs.top)} of the rim of the blank"
         yield Note("Hold", f"{rim}. That layer stays as a frame, tied to the part by tabs")

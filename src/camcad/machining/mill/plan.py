@@ -70,8 +70,7 @@ def _with_few_changes(chains: list[list[Operation]], next_tool: Tool | None) -> 
     """Merge chains of operations, each of which stays in order.
 
     A tool stays while it has work. Spot drills and drills go first, then the larger cutters, and then reamers; but a
-    chain that needs only the
-    `next_tool`, with which the program goes on afterwards, waits until last.
+    chain that needs only the `next_tool`, with which the program goes on afterwards, waits until last.
     """
 
     def rank(chain: list[Operation]) -> tuple[bool, int, bool, float]:

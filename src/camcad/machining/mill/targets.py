@@ -221,13 +221,15 @@ def _with_cutters(milling: Milling, target: Target) -> Target:
     """Return the target with its end mills, their paths along its walls, and the allowance that roughing leaves."""
     settings, wall = milling.settings, target.walls[0]
     finishers = [tool for tool in settings.end_mills if "finish" in tool.use]
-    finisher, wall_paths = _choose_finisher(milling, target, finishers)
     if wall.layer == Layer.GROOVE:
         free_radius = largest_radius(milling.plate, wall)
     elif wall.is_hole:
         free_radius = incircle(wall.contour)[1]
     else:
         free_radius = math.inf
+    if settings.finishing_stock:
+        finishers = _entering(finishers, target, free_radius - settings.finishing_stock - _ENTRY_GAP)
+    finisher, wall_paths = _choose_finisher(milling, target, finishers)
     roughers = _choose_roughers(settings.end_mills, target, finisher, free_radius)
     largest = max(roughers[0].radius, finisher.radius)
 
@@ -239,13 +241,8 @@ def _with_cutters(milling: Milling, target: Target) -> Target:
         allowance = min(allowance, _ALLOWANCE_WITH_TABS * finisher.radius)
     allowance = max(allowance, _LEAST_ALLOWANCE_SHARE * largest, _LEAST_ALLOWANCE)
 
-    if stock := settings.finishing_stock:
-        allowance, roughers = stock, ()
-        if finisher.radius > free_radius - stock - _ENTRY_GAP:
-            raise DesignError(
-                f"mill: T{finisher.number} cannot go down into {target.name} beside its stock. "
-                f"Use a cutter of at most {at_most(2 * (free_radius - stock - _ENTRY_GAP))}."
-            )
+    if settings.finishing_stock:
+        allowance, roughers = settings.finishing_stock, ()
 
     keep_out = 0.0
     is_hole_on_lathe = settings.axis and wall.is_hole and wall.layer != Layer.GROOVE
@@ -254,6 +251,15 @@ def _with_cutters(milling: Milling, target: Target) -> Target:
     return replace(
         target, roughers=roughers, finisher=finisher, wall_paths=wall_paths, allowance=allowance, keep_out=keep_out
     )
+
+
+def _entering(tools: list[Tool], target: Target, largest: float) -> list[Tool]:
+    """Return the tools whose radius is at most the `largest` that goes down beside a pre-formed wall's stock."""
+    fitting = [tool for tool in tools if tool.radius <= largest + 1e-9]
+    if not fitting:
+        remedy = f"Use a cutter of at most {at_most(2 * largest)}" if largest > 0 else "Leave less stock"
+        raise DesignError(f"mill: T{tools[-1].number} cannot go down into {target.name} beside its stock. {remedy}.")
+    return fitting
 
 
 def _choose_roughers(mills: list[Tool], target: Target, finisher: Tool, free_radius: float) -> tuple[Tool, ...]:

@@ -88,9 +88,11 @@ def _holding_warnings(milling: Milling) -> Iterator[str]:
     """Yield a warning if nothing holds the part once its outline is cut, or if its frame is weak."""
     if milling.settings.finishing_stock:
         plate, settings = milling.plate, milling.settings
-        has_grip = plate.below or plate.holes or settings.clamps or settings.bolt_down or settings.axis
-        if not has_grip and (Layer.BORE in settings.cut or not plate.bore):
-            yield "The outline is finished all round, so nothing can hold the part. Give clamps or bolt_down."
+        has_grip = plate.below or settings.clamps or settings.bolt_down or settings.axis
+        # Between two walls the cutter crosses the part, where bolts that the job does not give would be in its way.
+        if not has_grip and (len(settings.cut) > 1 or not (plate.bore or plate.holes)):
+            remedy = "clamps or bolt_down" if plate.bore or plate.holes else "clamps on the part, or a [shank]"
+            yield f"The outline is finished all round, and the job does not say what holds the part. Give {remedy}."
     elif not milling.plate.has_axis and not milling.is_held:
         yield "The outline is cut all round, so no vice can hold it. Give [[holes]] and bolt_down, or mill.clamps."
     elif not (milling.settings.tabs or milling.is_held):

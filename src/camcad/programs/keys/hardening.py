@@ -6,15 +6,19 @@ from camcad.figures import LENGTH
 from camcad.keys.fields import LISTED, Choice, NumberField
 from camcad.keys.table import Rules, Table, key
 from camcad.programs.keys.mill import BarMillTable, BarrelMillTable, MillingKeys, PlateMillTable
+from camcad.programs.places import HARD_MILL
 
 USUAL_STOCK = 0.2  # In mm.
 _HARD_MILL = (
-    "The milling program after hardening, which only finishes. It takes the keys of [mill] but for the blank's."
+    "The milling program after hardening, which only finishes. It has the keys of [mill] but for the blank's, "
+    "and takes no values from there."
 )
 
 
 class _HardMilling(MillingKeys):
     """What sets the milling of a hardened part apart: its blank is whatever the soft program left."""
+
+    place = HARD_MILL
 
     @property
     def is_finishing_only(self) -> bool:

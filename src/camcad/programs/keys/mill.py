@@ -157,6 +157,7 @@ class ToolTable(CuttingKeys):
 class MillingKeys(Machining, CuttingKeys):
     """The keys that every milling program has."""
 
+    place: ClassVar[str] = "mill"  # The table's name in a job.
     tool_diameter: _Diameter | None = key("The diameter of the cutter, which is a centre-cutting flat end mill.")
     tool: ToolNumber = key("The number of the cutter, and of its length offset.", 1)
     tools: list[ToolTable] | None = key(
@@ -186,12 +187,14 @@ class MillingKeys(Machining, CuttingKeys):
         """Require one cutter or a list of tools, that can finish and, unless the blank is near its size, rough."""
         tools = self.tools or []
         if tools:
-            rules.refuse("tool_diameter", "tool", why="beside [[mill.tools]], each of which has its own")
+            rules.refuse("tool_diameter", "tool", why=f"beside [[{self.place}.tools]], each of which has its own")
         else:
-            rules.need("tool_diameter", why="or [[mill.tools]]")
+            rules.need("tool_diameter", why=f"or [[{self.place}.tools]]")
         self._refuse_doubled_data(rules)
         if len({tool.number for tool in tools}) < len(tools):
             rules.fail("has two tools with one number. Give each its own.", key="tools")
+        if self.is_finishing_only and any(tool.type in ("drill", "spot-drill", "reamer") for tool in tools):
+            rules.fail("only finishes walls, with end mills. Remove its drills and reamers.", key="tools")
         mills = [tool for tool in tools if tool.type == "end-mill"]
         for use in ("finish",) if self.is_finishing_only else ("rough", "finish"):
             if tools and not any(not tool.use or use in tool.use for tool in mills):

@@ -29,8 +29,7 @@ def _too_deep(removal: Removal, path: ToolPath) -> Iterator[Finding]:
     """Find moves that go further below the part than the job's breakthrough, or past a lathe part's shoulder.
 
     A drill's point may go deeper where nothing else can open the hole, and so may a reamer and its drill.
-    In other systems' programs it may do so
-    anywhere.
+    In other systems' programs it may do so anywhere.
     """
     settings = removal.settings
     below = removal.underside - path.z.min(axis=1)
