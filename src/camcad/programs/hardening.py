@@ -19,7 +19,7 @@ from camcad.units import length_text
 
 # Lobes, holes and the two faces of a plate can look alike, so only a mark tells for certain how the part lay.
 MAKE_MARK = "Before unclamping, mark the top of the part on the side to which the X axis of the drawing points"
-USE_MARK = "The mark on the part must face up, on the side to which the X axis of the drawing points"
+USE_MARK = "Check by the mark. It is on the top of the part, on the side to which the X axis of the drawing points"
 
 
 def as_soft(process: Process, material: Material | None, stock: Mapping[str, float], *more: str) -> Process:

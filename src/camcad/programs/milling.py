@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from camcad.bodies.body import Body
 from camcad.bodies.feature import Layer
+from camcad.bodies.keyway import keyway_in
 from camcad.bodies.plate import Plate
 from camcad.errors import JobError
 from camcad.machining.mill.layout import MillingLayout, fit_tolerance, lay_out
@@ -71,7 +72,9 @@ class Mill(MillingProcess):
         from camcad.programs.sheets import LOAD_LEGEND, Picture, load_scene, milling_operations
 
         setup, scene = self.layout.milling.setup, load_scene(measurement)
-        scene.below = filled(setup.part)
+        # A program that only finishes is planned without any keyway, but the operator sets the part up by it.
+        is_keyed = self.settings.finishing_stock and isinstance(body, Plate) and keyway_in(body.bore)
+        scene.below = filled(body if is_keyed else setup.part)
         scene.extent.append(setup.part.outline.points(0.1))
         if not isinstance(setup.stock, SheetStock):
             edge = rings(setup.stock.region)[0]

@@ -143,7 +143,9 @@ class PlateProcesses:
         notes = [USE_MARK] if soft and plate.has_axis else []
         for layers, group in groupby(by_walls, key=lambda each: each[0]):
             standing = plate.thickened(stock, spares_keyway=True)
-            yield from as_hard([process for _, process in group], standing, standing, *notes)
+            has_tabs = soft and soft.layout.tabs and Layer.OUTLINE in layers
+            tabs = ["No stub of a tab may stand proud of the outline"] if has_tabs else []
+            yield from as_hard([process for _, process in group], standing, standing, *notes, *tabs)
             stock = {layer: amount for layer, amount in stock.items() if layer not in layers}
             if Layer.BORE in layers:
                 notes.append("Run the program that finishes the bore before this one")
@@ -204,7 +206,7 @@ class PlateProcesses:
         for layer in (*self._ground, *self._hard_milled):
             if layer not in soft.settings.cut:
                 yield (
-                    f"[mill] does not cut the {layer.lower()}, but the program that finishes it expects to find it with "
+                    f"[mill] does not cut the {layer.lower()}, but the program that finishes it expects it with "
                     f"{length_text(self._stock[layer])} of stock. Make it so before hardening, or add it to mill.cut."
                 )
         left = {layer: self._stock[layer] for layer in self._stock if layer in soft.settings.cut}
