@@ -79,7 +79,7 @@ def test_a_tool_with_no_data_is_refused():
 
 
 def test_an_implausible_speed_is_a_failed_check(tmp_path):
-    failed = [check.name for check in camcad.load_design(SILLY).checks if not check.passed]
+    failed = [check.name for check in camcad.load_design(SILLY).checks if check.status == "fail"]
     assert failed == ["Surface speed of T1"]
     assert not camcad.check(SILLY)["ok"]
     with pytest.raises(camcad.DesignError, match="1508 m/min"):
