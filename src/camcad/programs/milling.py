@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from camcad.bodies.body import Body
 from camcad.bodies.feature import Layer
+from camcad.bodies.keyway import keyway_in
 from camcad.bodies.plate import Plate
 from camcad.errors import JobError
 from camcad.machining.mill.layout import MillingLayout, fit_tolerance, lay_out
@@ -71,7 +72,9 @@ class Mill(MillingProcess):
         from camcad.programs.sheets import LOAD_LEGEND, Picture, load_scene, milling_operations
 
         setup, scene = self.layout.milling.setup, load_scene(measurement)
-        scene.below = filled(setup.part)
+        # A program that only finishes is planned without any keyway, but the operator sets the part up by it.
+        is_keyed = self.settings.finishing_stock and isinstance(body, Plate) and keyway_in(body.bore)
+        scene.below = filled(body if is_keyed else setup.part)
         scene.extent.append(setup.part.outline.points(0.1))
         if not isinstance(setup.stock, SheetStock):
             edge = rings(setup.stock.region)[0]
@@ -91,6 +94,7 @@ class MillingPlan(NamedTuple):
     leave: Mapping[Layer, float]
     place: str = "mill"  # The name of its table.
     spares_keyway: bool = False  # Whether a keyway is cut to size, though its bore keeps stock.
+    is_before_hardening: bool = False
     finishing_stock: float | None = None  # The stock that it finds on each wall, if it only finishes.
 
 
@@ -114,13 +118,14 @@ def set_up_milling(
         files=common.files([MILL_LABELS[place]]),
         layout=layout,
         read_as=correction.read_as,
+        place=place,
     )
     fit_tolerance(milling, process.precision)
     warnings = [*correction.warnings, *tooling.warnings(), *layout.warnings]
     warnings += milling_warnings(
         settings, common.post, file_per_tool=table.file_per_tool, is_compensated=is_compensated
     )
-    if table.leave and not plan.leave:
+    if table.leave and not plan.leave and not plan.is_before_hardening:
         warnings.append("mill.leave does nothing: it is for the wall that is ground, which is not milled.")
     retract = settings.machine.retract
     if settings.axis and len(settings.tools) > 1 and retract != "home" and "retract" not in common.machine_keys:
@@ -151,6 +156,8 @@ def _milling_without_tabs(
         post.require("splines", "splines", "Remove `splines`")
     if table.smoothing:
         post.require_block("smoothing", "Remove `smoothing`")
+    # A corrected wall may lie further behind the stock than the drawn one does.
+    stock = plan.finishing_stock + correction.largest_shift if plan.finishing_stock else None
     settings = settings_of(
         MillSettings,
         values,
@@ -160,8 +167,8 @@ def _milling_without_tabs(
         cut=plan.layers,
         leave=plan.leave,
         spares_keyway=plan.spares_keyway,
-        finishing_stock=plan.finishing_stock,
-        oversize=plan.finishing_stock or table.oversize,
+        finishing_stock=stock,
+        oversize=stock or table.oversize,
         tools=tools,
         clamps=tuple(Clamp(clamp.at, clamp.diameter, clamp.height) for clamp in table.clamps or ()),
         tabs=None,
