@@ -189,10 +189,18 @@ class Views:
 
     def _side_anchors(self, wall: Feature) -> Anchors:
         """Return places on both sides of a wall in the section."""
-        heights = np.linspace(wall.bottom, wall.top, 5)[1:-1]
-        sides = np.array([self.line.crossings(wall.section(z))[[0, -1]] + 1j * z for z in heights])
-        normals = np.tile([-wall.outward_sign + 0j, wall.outward_sign], len(heights))
-        return Anchors(wall.name, sides.ravel(), normals, is_in_section=True)
+        import shapely
+
+        material = self.section(0.05)
+        # A track or a hole may have cut the wall away. If it has at all of a few heights, more are tried.
+        for count in (3, 40):
+            heights = np.linspace(wall.bottom, wall.top, count + 2)[1:-1]
+            points = np.concatenate([self.line.crossings(wall.section(z))[[0, -1]] + 1j * z for z in heights])
+            normals = np.tile([-wall.outward_sign + 0j, wall.outward_sign], count)
+            is_there = shapely.contains_xy(material, xy_rows(points - 0.05 * normals))
+            if is_there.any():
+                return Anchors(wall.name, points[is_there], normals[is_there], is_in_section=True)
+        return Anchors(wall.name, points, normals, is_in_section=True)
 
     def runout_anchors(self) -> list[Anchors]:
         """Return the faces that a runout applies to: a base circle, and the round faces that are not the one datum.
@@ -206,7 +214,9 @@ class Views:
             dwells = [piece for piece in flank.contour.pieces if isinstance(piece, Arc) and abs(piece.centre) < 1e-6]
             if dwells and not flank.contour.corners:
                 base = max(dwells, key=lambda arc: -flank.outward_sign * arc.radius)
-                faces.insert(0, anchors_on("dwell", [base], flank.outward_sign))
+                name, points, normals, _ = anchors_on("dwell", [base], flank.outward_sign)
+                middle = slice(len(points) // 4, -len(points) // 4)  # At its ends, a leader would seem to miss it.
+                faces.insert(0, Anchors(name, points[middle], normals[middle]))
         if faces:
             return faces
         outline = self.features[0]

@@ -10,6 +10,7 @@ from camcad.materials.material import Material
 
 LIFE_EXPONENT = 10 / 3  # The exponent for the life of roller bearings, from ISO 281.
 _REMEDY = "Use a larger or a wider cam, a larger roller, a harder material or less load."
+_REMEDY_IF_UNBOUNDED = "Use a roller or a flat face, a cam that needs no trim, and a motion with no jump in velocity."
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,12 @@ class ContactMaterials:
         """
         cam_limit, follower = _hertz_limit(self.cam), self.follower
         needs = "material.hertz_limit" if self.cam else "material"
-        yield stress_check(name, stress, cam_limit, needs=needs, remedy=_REMEDY, part=part)
+        remedy = _REMEDY_IF_UNBOUNDED if stress is None else _REMEDY
+        yield stress_check(name, stress, cam_limit, needs=needs, remedy=remedy, part=part)
         if follower and (follower.hertz_limit or (cam_limit and follower.name != STEEL.name)):
             needs = "follower_material.hertz_limit"
             name = f"{name} on the follower"
-            yield stress_check(name, stress, _hertz_limit(follower), needs=needs, remedy=_REMEDY, part=part)
+            yield stress_check(name, stress, _hertz_limit(follower), needs=needs, remedy=remedy, part=part)
 
 
 def _hertz_limit(material: Material | None) -> Limit | None:
@@ -55,10 +57,8 @@ def _hertz_limit(material: Material | None) -> Limit | None:
 def rating_check(name: str, force: float | None, rating: float, key: str, part: str) -> Check:
     """Check the greatest force on a roller against the rating that `key` gives. A `force` of None is unbounded."""
     load = "has no bound at an impact, and so is" if force is None else f"reaches {FORCE.in_message(force)},"
-    advice = (
-        f"The force on the roller {load} above its {key} of {FORCE.in_message(rating)}. "
-        "Use a stronger roller, or less load."
-    )
+    remedy = "Use a motion with no jump in velocity." if force is None else "Use a stronger roller, or less load."
+    advice = f"The force on the roller {load} above its {key} of {FORCE.in_message(rating)}. {remedy}"
     return upper_check(name, force, rating, FORCE, part=part, source="its rating", advice=advice)
 
 

@@ -10,7 +10,7 @@ from camcad.figures import LENGTH, bare_text
 from camcad.keys.fields import Choice, Length, NumberField, ShortText, Stress
 from camcad.keys.table import REQUIRED, OneOrMore, Rules, Table, key
 from camcad.materials.families import FAMILY_ALIASES
-from camcad.materials.hardness import read_hardness
+from camcad.materials.hardness import Hardness, read_hardness
 from camcad.materials.material import Material
 from camcad.materials.table import HERTZ_SOURCE, NAMES, Grade, grades_named
 from camcad.materials.treatments import TREATMENTS, UNTREATED
@@ -21,6 +21,8 @@ _TREATMENT = Choice(
     {"normalized": "normalised", "carburised": "case-hardened", "carburized": "case-hardened", "soft": "none"},
 )
 _GIVEN = "given in the job"
+_SAME_HARDNESS = 0.95  # The scales convert only roughly, so this share of a grade's hardness still counts as that.
+_HARDEST_UNHARDENED = 500  # In HV. The hardened treatments start here, and no built-in material reaches it without one.
 
 
 def _readable(hardness: str) -> str:
@@ -79,7 +81,14 @@ class MaterialTable(Table):
         if not material.treatment.has_case:
             rules.refuse("case_depth", why="without a treatment that hardens a case")
         if material.treatment.is_hard and material.family and not material.family.can_harden:
-            rules.fail(f"cannot be {material.treatment.words}, being {material.family.name}. Remove the treatment.")
+            rules.fail(f"cannot be {material.treatment.words}, being neither steel nor iron. Remove the treatment.")
+        is_hardened = material.hardness and material.hardness.least_vickers >= _HARDEST_UNHARDENED
+        if is_hardened and not self.treatment and material.treatment != UNTREATED and not material.treatment.is_hard:
+            rules.fail(
+                f"is {material.treatment.words} by default, which does not give {self.hardness}. "
+                'Give its treatment, such as "induction-hardened".',
+                key="hardness",
+            )
         if self.yield_strength and self.tensile_strength and self.yield_strength > self.tensile_strength:
             rules.fail("has a yield_strength above its tensile_strength. Swap or change them.", key="yield_strength")
 
@@ -96,11 +105,10 @@ class MaterialTable(Table):
         listed: dict[str, Limit] = {}
         if grade:
             hertz = grade.hertz_rule.limit(hardness) if grade.hertz_rule and hardness else None
-            values = {
-                "hertz_limit": (hertz, HERTZ_SOURCE),
-                "yield_strength": (grade.yield_strength, grade.source),
-                "tensile_strength": (grade.tensile_strength, grade.source),
-            }
+            values = {"hertz_limit": (hertz, HERTZ_SOURCE)}
+            if self._has_strength_of(grade, hardness):
+                values["yield_strength"] = (grade.yield_strength, grade.source)
+                values["tensile_strength"] = (grade.tensile_strength, grade.source)
             listed = {name: Limit(value, source, True) for name, (value, source) in values.items() if value}
         own = self.given("hertz_limit", "yield_strength", "tensile_strength", "shear_limit")
         limits = listed | {name: Limit(value, _GIVEN) for name, value in own.items()}
@@ -118,6 +126,14 @@ class MaterialTable(Table):
             tensile_strength=limits.get("tensile_strength"),
             shear_limit=limits.get("shear_limit"),
         )
+
+    def _has_strength_of(self, grade: Grade, hardness: Hardness | None) -> bool:
+        """Tell whether a grade's strengths hold. They do not if the job makes its core softer or weaker."""
+        if self.tensile_strength and self.tensile_strength < (grade.tensile_strength or 0):
+            return False
+        if grade.treatment.has_case or not (hardness and grade.hardness):
+            return True
+        return hardness.least_vickers >= _SAME_HARDNESS * read_hardness(grade.hardness).least_vickers
 
     @property
     def _case_depth_text(self) -> str:

@@ -28,7 +28,7 @@ from camcad.results import Millimetres, Result, values_of
 from camcad.solids.keys import PlateKeys, StrengthTable
 from camcad.solids.standard_size import smallest_standard_size
 from camcad.solids.strength import PolygonConnection, StrengthResults
-from camcad.units import Units
+from camcad.units import Units, at_most, length_text
 
 
 class GearResults(Result):
@@ -263,7 +263,7 @@ class SolidDesign(Design[Results]):
     def _work_out(self) -> Results:
         _ = self._workpieces  # Making every part raises any error that refuses the design.
         if self._plate_keys.drawing:
-            check_drawing_keys(self._plate_keys.drawing, self._workpieces)
+            check_drawing_keys(self._plate_keys.drawing, self._workpieces, self._tolerance)
         if not (self._mate and self._plate_keys.gear):
             return self._first_results
         gear = GearResults(ratio=self._plate_keys.gear.ratio, centre_distance=self._mate.shift.real)
@@ -315,8 +315,17 @@ class SolidDesign(Design[Results]):
         return Sketch(tuple(filter(None, contours)))
 
 
-def check_drawing_keys(drawing: DrawingTable, parts: Sequence[Workpiece]) -> None:
-    """Refuse numbers for parts that the design lacks, and a runout that has no axis to be measured from."""
+def check_drawing_keys(drawing: DrawingTable, parts: Sequence[Workpiece], tolerance: float) -> None:
+    """Refuse numbers for parts that the design lacks, and tolerances that cannot be kept.
+
+    A runout needs an axis to be measured from. The files, which hold the `tolerance`, must lie in the profile's zone.
+    """
+    if drawing.profile_tolerance and drawing.profile_tolerance < 2 * tolerance:
+        raise key_error(
+            "drawing.profile_tolerance",
+            f"the files may stray by the job's tolerance of {length_text(tolerance)}, which is more than half of it. "
+            f"Give a `tolerance` well below {at_most(drawing.profile_tolerance / 2)}.",
+        )
     roles = [part.role for part in parts if part.role]
     for role in (drawing.numbers or {}).keys() - set(roles):
         raise key_error(

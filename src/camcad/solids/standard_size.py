@@ -28,7 +28,12 @@ def smallest_standard_size(kind: str, connection_at: Callable[[float], PolygonCo
         if stresses[0].status == "unjudged":
             raise JobError(
                 'size = "auto" needs a limit for the surface pressure. Give strength.allowable_stress, or for each '
-                "part a material with a yield_strength."
+                "part a material with a yield_strength (for grey iron, a tensile_strength)."
+            )
+        if connection.shaft and any(check.status == "unjudged" for check in stresses):
+            raise JobError(
+                'size = "auto" needs a limit for the shaft\'s torsion. Give material.shear_limit, or '
+                "strength.allowable_stress."
             )
         if not failed([*stresses, *walls]):
             return size.diameter

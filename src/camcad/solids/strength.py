@@ -56,11 +56,15 @@ class PolygonConnection:
             return Limit(self.table.allowable_stress, "allowable_stress")
         return material.allowable_stress(DUTIES[self.table.load]) if material else None
 
-    @property
-    def _allowable_pressure(self) -> Limit | None:
-        """The allowable pressure of the weaker part. It is known only if that of each is."""
+    def _pressure_check(self, pressure: float) -> Check:
+        """Judge the pressure by the weaker part. If only one part's limit is known, it can fail but cannot pass."""
         shaft, hub = self._allowable(self.shaft_material), self._allowable(self.hub_material)
-        return min(shaft, hub) if shaft and hub else None
+        limit = min(filter(None, (shaft, hub)), default=None)
+        if limit and not (shaft and hub) and pressure <= limit.value:
+            limit = None
+        needs = "hub.material.yield_strength" if shaft else _needs("material.yield_strength", self.shaft_material)
+        remedy = "Use a larger size or a longer hub."
+        return stress_check("Nominal surface pressure", pressure, limit, needs=needs, remedy=remedy)
 
     @property
     def _allowable_torsion(self) -> Limit | None:
@@ -119,13 +123,7 @@ class PolygonConnection:
         """Check the stresses that the profile's size decides: its surface pressure and its torsion."""
         results, first = self.results, self._parts[0]
         if results.nominal_surface_pressure is not None:
-            yield stress_check(
-                "Nominal surface pressure",
-                results.nominal_surface_pressure,
-                self._allowable_pressure,
-                needs=_needs("material.yield_strength", self.shaft_material),
-                remedy="Use a larger size or a longer hub.",
-            )
+            yield self._pressure_check(results.nominal_surface_pressure)
         # The shaft in a bore is another job's part, so this job's material does not judge it.
         limit = self._allowable_torsion if self.shaft or self.table.allowable_stress else None
         if results.nominal_torsional_stress is not None:

@@ -190,7 +190,7 @@ class Camshaft(Design[CamshaftResults]):
         )
         cams: dict[str, Any] = {station.part.role: station.part.results for station in self._stations}
         if self._shaft_keys.drawing:
-            check_drawing_keys(self._shaft_keys.drawing, self._workpieces)
+            check_drawing_keys(self._shaft_keys.drawing, self._workpieces, self._tolerance)
         shaft = ShaftResults(cams=rows, torque=self._torque(), tool_point=self._path.results if self._path else None)
         return CamshaftResults(camshaft=shaft, cams=cams)
 

@@ -99,6 +99,8 @@ class ToolPath:
                 raise key_error(place, f"the motion of {name} is a swing. Give it a [cam.linkage] that drives a slide.")
             if cam._cam_args.has_drop or cam._placed.output.demanded.drops or cam._trim:
                 raise key_error(place, f"{name} does not keep to its stated motion. Remove its drop or its trim.")
+            if cam._cam_args.loads and cam._cam_args.loads.lash:
+                raise key_error(place, f"the tool falls short of the motion of {name} by its lash. Remove loads.lash.")
         obstacles = [_obstacle(number, entry) for number, entry in enumerate(keys.obstacles, 1)]
         return cls(keys, by_name[keys.x], by_name[keys.y], obstacles)
 

@@ -401,7 +401,7 @@ class Cam(TurningCam[DiscResults, DiscShape]):
     def _adapt_loads(self, default: RigidLoads) -> RigidLoads:
         if self._conjugate:
             return replace(default, conjugate=self._conjugate.kinematics, play=self._conjugate_clearance)
-        return replace(default, is_trimmed=self._trim)
+        return replace(default, is_trimmed=self._trim and bool(self.undercuts))
 
     @cached_property
     def _first_results(self) -> DiscResults:

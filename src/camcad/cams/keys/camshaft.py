@@ -18,6 +18,8 @@ _TAKEN = (
 def _check_cam_name(name: str) -> str:
     if forbidden := re.search(r'[/\\:*?"<>|.]', name):
         raise ValueError(f"cannot hold {forbidden[0]!r}, since it becomes part of a file's name. Leave that out.")
+    if forbidden := re.search(r"[,;]|^[-+=@]", name):
+        raise ValueError(f"cannot hold {forbidden[0]!r} there, since it heads a column of a CSV table. Leave that out.")
     if re.fullmatch(_TAKEN, name, re.IGNORECASE):
         raise ValueError(f"cannot be {name!r}, which would be taken for another file or field. Choose another name.")
     return name

@@ -78,8 +78,7 @@ class LoadsTable(Table):
     )
     preload: Annotated[float, NumberField("preload", 0)] = key(
         "Force of the return spring at position 0, plus any constant load but `gravity`: N (lbf); for a pivoted "
-        "follower, N·m "
-        "(lbf·in).",
+        "follower, N·m (lbf·in).",
         0.0,
     )
     spring_on: Annotated[Literal["tool", "follower"], Choice()] = key(

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from camcad.bodies.gauging import Anchors
 from camcad.bodies.views import Views
 from camcad.deliver.datasheet import Datasheet
-from camcad.deliver.drawing.placing import are_free, box, drawn_lines, meets, text_boxes
+from camcad.deliver.drawing.placing import are_free, box, boxes_about, drawn_lines, meets, text_boxes
 from camcad.export.drawing.sheet import DimensionLine, Label, Sheet, Stroke, arrow, text_width
 from camcad.figures import LENGTH, ROUGHNESS, bare_text
 from camcad.geometry.coordinates import xy_rows
@@ -86,6 +87,7 @@ class ToleranceMarks:
     datasheet: Datasheet
     section_origin: complex
     area: tuple[complex, complex]
+    _taken: list[Any] = field(default_factory=list)  # A shapely box round each call-out, which no leader may cross.
 
     def add(self, dimensions: Mapping[str, DimensionLine]) -> None:
         """Add the datums and the call-outs. `dimensions` are those of the features' sizes, by the features' names."""
@@ -96,13 +98,13 @@ class ToleranceMarks:
         # Two journals make one common axis. The two edges of a bar are two datums in turn.
         letters = list("AB"[: len(datums)])
         references = ["–".join(letters)] if self.views.has_axis and letters else letters
-        self._add_flank_call_out(references)
         for face in self.views.runout_anchors() if keys.runout else ():
             call_out = _CallOut()
             call_out.add_runout([self._number(keys.runout), *references])
             if face.name == "dwell":
                 call_out.add_text("on this dwell")
             self._place(call_out, face)
+        self._add_flank_call_out(references)  # It comes last, since it has the most places to point at.
 
     def _number(self, length: float | None) -> str:
         return bare_text(LENGTH.of(length, self.sheet.units))
@@ -114,7 +116,9 @@ class ToleranceMarks:
             call_out.add_profile([self._number(keys.profile_tolerance), *references])
             call_out.is_all_round = self.views.has_axis
         if keys.roughness:
-            call_out.add_roughness(f"Ra {bare_text(ROUGHNESS.of(keys.roughness, self.sheet.units))}")
+            units = self.sheet.units  # By ISO 1302 a bare number is in micrometres, so microinches are spelt out.
+            roughness = f"{keys.roughness:g}" if units == "mm" else ROUGHNESS.text(keys.roughness, units)
+            call_out.add_roughness(f"Ra {roughness}")
         if call_out.size and flank.name:
             call_out.add_text(flank.name)
         designation = self.datasheet.designation
@@ -168,6 +172,7 @@ class ToleranceMarks:
             sheet.strokes.append(Stroke(bend + 1.3 * np.exp(1j * np.linspace(0, math.tau, 17))))
         sheet.heads += [*(corner + head for head in call_out.heads), arrow(tip, (tip - bend) / abs(tip - bend))]
         sheet.labels += [label._replace(at=corner + label.at) for label in call_out.labels]
+        self._taken.extend(boxes_about(np.array([corner + call_out.size / 2]), call_out.size))
 
     def _best_leader(self, corners: Points, call_out: _CallOut, face: Anchors) -> tuple[complex, int, complex]:
         """Return the call-out's corner, the side on which the leader leaves it (1 is right), and the leader's tip."""
@@ -190,7 +195,7 @@ class ToleranceMarks:
         crossed = np.bincount(
             shapely.STRtree(leaders).query(drawn_lines(self.sheet), "intersects")[1], minlength=len(tried)
         )
-        meets_text = meets(leaders, list(shapely.buffer(text_boxes(self.sheet), 1.0)))
+        meets_text = meets(leaders, [*shapely.buffer(text_boxes(self.sheet), 1.0), *self._taken])
         best = int(np.argmin(cost[tried] + _CROSSING_COST * crossed + 1e4 * meets_text))
         return complex(corners[corner[best]]), int(sides[side[best]]), complex(tips[tip[best]])
 

@@ -58,19 +58,14 @@ def sheet_text(sheet: Sheet, chains: Sequence[Chain]) -> str:
             attributes = {"layer": text_layer, "insert": to_model(at), "rotation": _degrees(direction)}
             space.add_text(_escape_text(text), height=height * paper_mm, dxfattribs=attributes)
         for dimension in sheet.dimensions:
-            text_location = None
-            if (
-                dimension.text_shift or not dimension.fits_between_ends
-            ):  # DXF takes the point on the line below the text's middle.
-                text_location = to_model(
-                    dimension.label.middle - 0.5j * dimension.direction * (DIMENSION_TEXT_HEIGHT + 2)
-                )
+            if dimension.text_shift or not dimension.fits_between_ends:  # The line must run on under its text.
+                space.add_lwpolyline(vertices(dimension.lines[0]), dxfattribs={"layer": "THIN"})
             space.add_linear_dim(
                 base=to_model(dimension.base),
                 p1=to_model(dimension.first),
                 p2=to_model(dimension.last),
                 angle=_degrees(dimension.direction),
-                location=text_location,
+                location=to_model(dimension.label.middle),
                 text=dimension.text.replace("Ø", "%%c"),
                 dimstyle="CAMCAD",
                 dxfattribs={"layer": "DIMENSIONS"},

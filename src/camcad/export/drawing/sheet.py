@@ -52,7 +52,7 @@ def _has_glyphs(font: str, text: str) -> bool:
 def missing_characters(text: str) -> str:
     """Return the characters of the text that none of the fonts has."""
     fonts = (_LATIN_FONT, *_ASIAN_FONTS)
-    return "".join(character for character in text if not any(_has_glyphs(font, character) for font in fonts))
+    return "".join(each for each in dict.fromkeys(text) if not any(_has_glyphs(font, each) for font in fonts))
 
 
 @lru_cache(maxsize=4096)
@@ -105,9 +105,7 @@ class Label(NamedTuple):
     at: complex
     height: float = 2.5
     direction: complex = 1
-    layer: Literal["TEXT", "POINTS"] = (
-        "TEXT"  # The cells of a table of points are set apart, so that they can be checked.
-    )
+    layer: Literal["TEXT", "POINTS"] = "TEXT"  # The cells of a table of points are set apart, to be checked.
 
     @property
     def size(self) -> complex:

@@ -89,8 +89,7 @@ def inspect_part(given: JobLike, file: Path, options: ProbingOptions, out: Path 
         }
         views, tolerance = part.body.views, deliverable.datasheets[part.role].drawing.profile_tolerance
         if tolerance and any(wall.layer == flank.layer for flank in views.flanks):
-            has_datum = views.has_axis and bool(views.datums)
-            judged = profile_verdict(error, tolerance, has_datum=has_datum, origin=options.origin, units=units)
+            judged = profile_verdict(error, tolerance, views, origin=options.origin, units=units)
             if result["within_fit"] is not None:
                 judged["verdict"] = f"{result['verdict']}; {judged['verdict']}"
             result |= judged
