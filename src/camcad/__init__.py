@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from camcad.cams.motions.synthesis import Point as Point
     from camcad.cams.motions.synthesis import spline_motion as spline_motion
     from camcad.checks import Check as Check
+    from camcad.cycloid.disc import CycloidalDisc as CycloidalDisc
     from camcad.designs.design import Design as Design
     from camcad.designs.part import Part as Part
     from camcad.errors import CamcadError as CamcadError
@@ -45,6 +46,9 @@ if TYPE_CHECKING:
     from camcad.errors import JobError as JobError
     from camcad.errors import VerificationError as VerificationError
     from camcad.geometry.contour import Contour as Contour
+    from camcad.indexers.barrel import BarrelIndexer as BarrelIndexer
+    from camcad.indexers.globoidal import GloboidalCam as GloboidalCam
+    from camcad.indexers.parallel import ParallelIndexer as ParallelIndexer
     from camcad.mechanisms.designs.general import PlanarMechanism as PlanarMechanism
     from camcad.mechanisms.designs.guides import DoubleFlatGuide as DoubleFlatGuide
     from camcad.mechanisms.designs.hyperbolic import MinkowskiLinkage as MinkowskiLinkage
@@ -78,10 +82,14 @@ _PUBLIC_NAMES = {
     "cams.motions.motion": "Motion",
     "cams.motions.synthesis": "Dwell Point spline_motion",
     "checks": "Check",
+    "cycloid.disc": "CycloidalDisc",
     "designs.design": "Design",
     "designs.part": "Part",
     "errors": "CamcadError DesignError JobError VerificationError",
     "geometry.contour": "Contour",
+    "indexers.barrel": "BarrelIndexer",
+    "indexers.globoidal": "GloboidalCam",
+    "indexers.parallel": "ParallelIndexer",
     "mechanisms.designs.general": "PlanarMechanism",
     "mechanisms.designs.guides": "DoubleFlatGuide",
     "mechanisms.designs.hyperbolic": "MinkowskiLinkage",

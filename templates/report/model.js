@@ -1,5 +1,5 @@
 "use strict";
-// Draws a barrel cam and its follower in 3D. It has its own depth buffer, since not every browser has WebGL.
+// Draws a barrel or a globoidal cam and its follower in 3D. It has its own depth buffer, since not every browser has WebGL.
 // It returns a function that draws the pose with the index `at`, with the barrel turned by `degrees`.
 function modelViewer(canvas, model, redraw) {
   const { width, height } = canvas;
@@ -52,11 +52,17 @@ function modelViewer(canvas, model, redraw) {
   return (at, degrees) => {
     const angle = (model.sense * degrees * Math.PI) / 180;
     const [c, s] = [Math.cos(angle), Math.sin(angle)];
-    const [turnY, turnZ, shiftY, shiftZ] = model.poses[at];
+    const [cos, sin, shiftAcross, shiftZ] = model.poses[at];
+    const swing = (point) => {
+      const [across, z] = [point[model.across], point[2]];
+      const moved = [point[0], point[1], across * sin + z * cos + shiftZ];
+      moved[model.across] = across * cos - z * sin + shiftAcross;
+      return moved;
+    };
     pixels.fill(0);
     depths.fill(-Infinity);
     paint(model.cam, ([x, y, z]) => [x * c - y * s, x * s + y * c, z], [225, 232, 242]);
-    paint(model.follower, ([x, y, z]) => [x, y * turnY - z * turnZ + shiftY, y * turnZ + z * turnY + shiftZ], [90, 140, 255]);
+    paint(model.follower, swing, [90, 140, 255]);
     pen.putImageData(picture, 0, 0);
   };
 }

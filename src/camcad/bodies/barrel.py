@@ -9,13 +9,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from camcad.bodies.barrel_views import BarrelViews, TrackKind
+from camcad.bodies.barrel_views import BarrelViews
 from camcad.bodies.body import CylindricalFace, Faces, OrientedEdge, Ring
 from camcad.bodies.clearances import LEAST_LAND
 from camcad.bodies.faces import Ends, faces_of
 from camcad.bodies.feature import Feature, Layer
-from camcad.bodies.plate import Plate
 from camcad.bodies.track import Track
+from camcad.bodies.tracked import TrackedBarrel
 from camcad.bodies.views import Unrolled
 from camcad.errors import DesignError, JobError
 from camcad.geometry.chain import Chain
@@ -27,16 +27,13 @@ from camcad.units import at_least, at_most, length_text
 
 
 @dataclass(frozen=True, eq=False)
-class Barrel:
+class Barrel(TrackedBarrel):
     """The body of a barrel cam: a round `blank` with `tracks` cut round it.
 
     The tracks are listed from the bottom up: two for a groove or a rib, and one for an end face. With `is_tube`, the
     end face reaches in to the bore.
     """
 
-    blank: Plate
-    tracks: tuple[Track, ...]
-    is_tube: bool = False
     plan_is_true = False
     plane_outline = None
     drawn = ()
@@ -45,26 +42,6 @@ class Barrel:
         for problem, clearance, remedy in self._clearances():
             if clearance < LEAST_LAND:
                 raise DesignError(f"{problem} by {length_text(max(-clearance, 0.0))}. {remedy}.")
-
-    @property
-    def kind(self) -> TrackKind:
-        if len(self.tracks) == 1:
-            return "face"
-        return "groove" if self.tracks[0].side > 0 else "rib"
-
-    @property
-    def floor(self) -> float:
-        """The radius of the floor beside the flanks."""
-        return self.tracks[0].floor
-
-    @property
-    def outer(self) -> float:
-        """The outer radius of the barrel."""
-        return self.tracks[0].outer
-
-    @property
-    def length(self) -> float:
-        return self.blank.thickness
 
     def _clearances(self) -> Iterator[tuple[str, float, str]]:
         """Yield each thing that could go wrong: the words for it, the clearance that prevents it, and the remedy.
@@ -119,22 +96,18 @@ class Barrel:
             walls.append(in_blank)
         return min(walls, default=None)
 
+    @property
+    def body(self) -> Barrel:
+        return self
+
     def thickened(self, stock: float) -> Barrel:
-        """Return the barrel with this stock on its flanks, as a smaller roller would leave them."""
         tracks = tuple(
             replace(track, half_width=track.half_width - math.copysign(stock, track.half_width))
             for track in self.tracks
         )
         return replace(self, tracks=tracks)
 
-    def corner_stock_height(self, depth: float) -> float:
-        """Return the height over the floor at which a roller's flat end, at `depth` from the axis, meets a flank."""
-        t = np.linspace(0, math.tau, 3601)
-        aside = max(np.abs([track.across(t, depth), track.centre(t).real]).max() for track in self.tracks)
-        return max(math.hypot(depth, aside) - self.floor, 0.0)
-
     def flank_clearance(self, points: Points, z: Reals) -> Reals:
-        """Return each point's distance from the nearer flank, negative in the material, as if flanks had no edges."""
         first = self.tracks[0].clearance(points, z).gap
         if self.kind == "groove":  # One roller makes both flanks.
             return np.minimum(first, 2 * self.tracks[0].half_width - first)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
+from camcad.bodies.carving import Carving
 from camcad.bodies.feature import Feature
 from camcad.bodies.track import Track
 from camcad.bodies.views import Views
@@ -53,17 +54,50 @@ class CylindricalFace(NamedTuple):
     is_hole: bool = False
 
 
+class SpatialFaces(Protocol):
+    """Flanks in space, as a checker sees them."""
+
+    @property
+    def levels(self) -> list[float]:
+        """The heights of the parts that are level."""
+
+    def sloping_points(self) -> Reals:
+        """Return rows of x, y and z that sample the other parts."""
+
+
 class Faces(NamedTuple):
-    """The whole surface of a body, sorted by kind of face. Only a barrel has `tracks` and `cylindrical`."""
+    """The whole surface of a body, sorted by kind of face. Only a barrel has `tracks` and `cylindrical`.
+
+    With a `carving`, the first wall is that of an oversize blank, from which the carving is still to be cut.
+    """
 
     walls: tuple[Wall, ...]
     planar: tuple[PlanarFace, ...]
     tracks: tuple[Track, ...] = ()
     cylindrical: tuple[CylindricalFace, ...] = ()
+    carving: Carving | None = None
+
+    @property
+    def spatial(self) -> tuple[SpatialFaces, ...]:
+        """The faces whose edges lie in no plane."""
+        return (self.carving,) if self.carving else self.tracks
+
+    @property
+    def level_edges(self) -> dict[float, list[Curve]]:
+        """The edges of the finished level faces by their height, as far as they are plane curves that are known."""
+        carved_away = self.walls[0].pieces if self.carving else ()
+        edges: dict[float, list[Curve]] = {}
+        for flat in self.planar:
+            pieces = (border.piece for loop in flat.loops for border in loop)
+            edges.setdefault(flat.z, []).extend(piece for piece in pieces if piece not in carved_away)
+        for track in self.tracks:
+            for z, arcs in track.dwell_edges():
+                edges.setdefault(z, []).extend(arcs)
+        return edges
 
 
 class Body(Protocol):
-    """A solid part, as writers, drawings and checkers see it. `Plate` and `Barrel` are the two kinds."""
+    """A solid part, as writers, drawings and checkers see it. The kinds are `Plate`, `Barrel` and `CarvedCam`."""
 
     @property
     def faces(self) -> Faces:

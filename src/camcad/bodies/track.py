@@ -8,15 +8,17 @@ c − depth·i·V/|V|. That surface is not ruled.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from camcad.geometry.curve import Curve, Formula
 from camcad.geometry.jet import Jet, Points, Reals
+from camcad.geometry.primitives import Arc
 from camcad.geometry.search import gauss_rule, integrals, maximum_among, subdivided
 
 _TABLE_STEPS = 8192  # A turn is tabulated in this many steps. Cubics between them are right to about 1e-11 mm.
@@ -34,12 +36,18 @@ class FlankClearance(NamedTuple):
 class Track:
     """A flank of a barrel cam. It reaches from the cylinder of radius `floor` out to that of radius `outer`."""
 
-    paths: tuple[Curve, ...]  # The roller's place c(t), end to end from 0 to 2π.
+    paths: tuple[Curve, ...]  # The roller's place c(t), end to end. A closed track's run from 0 to 2π.
     is_dwell: tuple[bool, ...]  # For each path, this says whether it is a dwell, so that the flank there is a plane.
     half_width: float  # Half the width that the roller clears; positive if the material lies below.
     floor: float
     outer: float
-    seams: tuple[int, int]  # The indices of two paths at whose starts the flank is nearly level.
+    seams: tuple[int, int] = (0, 0)  # The indices of two paths at whose starts a closed flank is nearly level.
+    is_closed = True
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last t."""
+        return self.paths[0].start, self.paths[-1].end
 
     @property
     def side(self) -> float:
@@ -110,6 +118,21 @@ class Track:
             if is_dwell
         ]
 
+    def dwell_edges(self) -> Iterator[tuple[float, list[Arc]]]:
+        """Yield the height of each dwell's level flank, and the arcs that are its inner and outer edges."""
+        radii = (self.floor, self.outer)
+        for path in compress(self.paths, self.is_dwell):
+            ends = [self.polar(path, np.array([path.start, path.end]), radius)[0] for radius in radii]
+            arcs = [Arc(0j, radius, a.real, b.real - a.real) for radius, (a, b) in zip(radii, ends, strict=True)]
+            yield float(ends[0][0].imag), arcs
+
+    def sloping_points(self) -> Reals:
+        """Return rows of x, y and z that sample the flank where the roller moves."""
+        radii = self.floor + np.linspace(0.01, 0.99, 5) * (self.outer - self.floor)
+        moves = (path for path, is_dwell in zip(self.paths, self.is_dwell, strict=True) if not is_dwell)
+        samples = (self.points(path, path.grid(48, least=1)[:, None], radii).reshape(-1, 3) for path in moves)
+        return np.concatenate([np.empty((0, 3)), *samples])
+
     @cached_property
     def volume(self) -> float:
         """The volume between z = 0 and the flank, by Gauss quadrature along the radius and along each path."""
@@ -127,18 +150,23 @@ class Track:
     @cached_property
     def centre(self) -> Any:
         """The roller's place c(t) for any t, as a piecewise cubic. Call it with a second argument for a derivative."""
-        return _tabulated(self.paths)
+        return _tabulated(self.paths, is_closed=self.is_closed)
 
     @cached_property
     def max_side_offset(self) -> float:
         """The furthest that the roller reaches to either side of the cam's axis."""
-        tabulated_places = self.centre.c[-1]  # The constant terms of the cubics.
+        first, last = self.span
+        tabulated_places = self.centre(self.centre.x.clip(first, last))
         return float(np.abs(tabulated_places.real).max()) + abs(self.half_width)
 
     def across(self, t: Reals, u: float) -> Reals:
         """Return the y at which the roller in the direction `t` touches the flank, at the distance `u` along it."""
         across: Reals = self.centre(t).real + self.half_width * np.sin(np.angle(self.centre(t, 1) + u))
         return across
+
+    def _trials(self, directions: Reals) -> Reals:
+        """Return the values of t at which the roller faces these directions. Each row belongs to one point."""
+        return directions
 
     def clearance(self, points: Points, z: Reals) -> FlankClearance:
         """Return each point's signed clearance from the flank, and the direction of the nearest roller position.
@@ -149,7 +177,7 @@ class Track:
         """
         radius, angle = np.abs(points).clip(1e-9), np.angle(points)
         window = np.arcsin(((self.max_side_offset + 0.3 * abs(self.half_width)) / radius).clip(0, 1))
-        trials = angle[:, None] + window[:, None] * _TRIALS
+        trials = self._trials(angle[:, None] + window[:, None] * _TRIALS)
         away = radius[:, None] * np.sin(angle[:, None] - trials) + 1j * z[:, None] - self.centre(trials)
         t = np.take_along_axis(trials, np.abs(away).argmin(axis=1)[:, None], axis=1)[:, 0]
         low, high = t - window / 4, t + window / 4
@@ -176,8 +204,8 @@ def _signed_height(path: Curve, sign: float) -> Any:
     return lambda t: sign * path(t).imag
 
 
-def _tabulated(paths: Sequence[Curve]) -> Any:
-    """Return the periodic cubic Hermite spline through closely spaced values and slopes of the paths."""
+def _tabulated(paths: Sequence[Curve], *, is_closed: bool) -> Any:
+    """Return the cubic Hermite spline through closely spaced values and slopes of the paths."""
     from scipy.interpolate import CubicHermiteSpline
 
     grids = []
@@ -185,5 +213,10 @@ def _tabulated(paths: Sequence[Curve]) -> Any:
         steps = math.ceil(_TABLE_STEPS * (path.end - path.start) / math.tau) + 64
         grids.append(subdivided(path.edges, steps, least=4)[:-1])
     terms = np.concatenate([path.jet(grid, 1).terms for path, grid in zip(paths, grids, strict=True)], axis=1)
+    if not is_closed:  # Beyond its ends, an open track runs straight on.
+        t = np.append(np.concatenate(grids), paths[-1].end)
+        values, rates = np.c_[terms, paths[-1].jet(t[-1:], 1).terms]
+        values = np.r_[values[0] - math.pi * rates[0], values, values[-1] + math.pi * rates[-1]]
+        return CubicHermiteSpline(np.r_[t[0] - math.pi, t, t[-1] + math.pi], values, np.pad(rates, 1, mode="edge"))
     values, rates = np.c_[terms, terms[:, 0]]  # The first point is repeated at 2π.
     return CubicHermiteSpline(np.append(np.concatenate(grids), math.tau), values, rates, extrapolate="periodic")

@@ -20,6 +20,7 @@ class ContactMaterials:
     cam: Material | None
     follower: Material | None
     family: Family = STEEL
+    follower_key: str = "follower_material"  # The key that gives the follower's material.
 
     @property
     def elastic_constants(self) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -42,7 +43,7 @@ class ContactMaterials:
         remedy = _REMEDY_IF_UNBOUNDED if stress is None else _REMEDY
         yield stress_check(name, stress, cam_limit, needs=needs, remedy=remedy, part=part)
         if follower and (follower.hertz_limit or (cam_limit and follower.name != STEEL.name)):
-            needs = "follower_material.hertz_limit"
+            needs = f"{self.follower_key}.hertz_limit"
             name = f"{name} on the follower"
             yield stress_check(name, stress, _hertz_limit(follower), needs=needs, remedy=remedy, part=part)
 

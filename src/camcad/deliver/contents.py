@@ -32,6 +32,7 @@ from camcad.verify.measure import Measurement
 
 if TYPE_CHECKING:
     from camcad.programs.process import AxisTable, Process
+    from camcad.programs.routes import Route
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,8 +168,13 @@ class SolidModel(FileContent):
         is_assembly = len(self.parts) > 1
         return [part.z if is_assembly else 0.0 for part in self.parts]
 
+    @property
+    def offsets(self) -> list[complex]:
+        """The place of each part's axis in the assembly. A part on its own has none."""
+        return [part.offset for part in self.parts] if len(self.parts) > 1 else []
+
     def measure(self, solids: list[Solid]) -> Measurement:
-        return measure_solids(solids, [part.body for part in self.parts], self.tolerance, self.heights)
+        return measure_solids(solids, [part.body for part in self.parts], self.tolerance, self.heights, self.offsets)
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,6 +244,28 @@ class AxisCsv(FileContent):
     @cached_property
     def _table(self) -> AxisTable:
         return self.process.axis_table()
+
+    @property
+    def columns(self) -> Mapping[str, Quantity]:
+        return self._table.columns
+
+    def measure(self, columns: list[Reals]) -> Measurement:
+        return self._table.measure(columns)
+
+
+@dataclass(frozen=True, eq=False)
+class PoseCsv(FileContent):
+    """The cutter's poses for a part that needs more axes than any post has."""
+
+    route: Route
+
+    @classmethod
+    def of(cls, deliverable: Deliverable) -> list[Self]:
+        return [cls(deliverable, part.suffix, part.route) for part in deliverable.parts if part.route.has_poses]
+
+    @cached_property
+    def _table(self) -> AxisTable:
+        return self.route.pose_table(self.units, self.tolerance)
 
     @property
     def columns(self) -> Mapping[str, Quantity]:

@@ -13,6 +13,7 @@ from camcad.deliver.contents import (
     NcProgram,
     PlanView,
     PolynomialCsv,
+    PoseCsv,
     PositionCsv,
     SolidModel,
 )
@@ -114,7 +115,7 @@ def _points(plan: PlanView) -> Draft:
     return Draft(partial(tables.points_text, plan.chains, plan.units, tolerance=plan.tolerance))
 
 
-def _table(table: MotionCsv | AxisCsv) -> Draft:
+def _table(table: MotionCsv | AxisCsv | PoseCsv) -> Draft:
     return Draft(partial(tables.quantities_text, table.columns))
 
 
@@ -124,7 +125,7 @@ def _step(solids: SolidModel) -> Draft:
         for part in solids.parts
     }
     exact = all(each.exact for each in shells.values())
-    return Draft(partial(step.step_text, solids.title, shells, solids.units, solids.heights), exact)
+    return Draft(partial(step.step_text, solids.title, shells, solids.units, solids.heights, solids.offsets), exact)
 
 
 def _stl(solids: SolidModel) -> Draft:
@@ -212,6 +213,7 @@ FORMATS = (
         read_columns,
         "The motion and all that varies with it, for a spreadsheet.",
     ),
+    Format("csv", ".poses.csv", PoseCsv.of, _table, read_columns, "The cutter's poses, for CAM with two rotary axes."),
     Format("csv", ".ecam.csv", PositionCsv.of, _table, read_columns, "Positions alone, for a servo drive."),
     Format("csv", ".ecam-poly.csv", PolynomialCsv.of, _table, read_columns, "Polynomial segments, for a servo drive."),
     Format("csv", ".csv", PlanView.of, _points, read_points, "Points of the contours, for a measuring machine."),

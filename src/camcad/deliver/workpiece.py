@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from camcad.programs.process import Process
 
 # A pattern for what may follow a build's name in the files of its second parts. A camshaft adds its own.
-SECOND_STEMS = "hub|conjugate|mate|assembly"
+SECOND_STEMS = "hub|conjugate|mate|turret|ring|assembly"
 
 
 class RationalFit(Protocol):
@@ -45,6 +45,7 @@ class Workpiece:
     shift: complex = 0  # The position of its axis in the report's picture.
     is_assembled: bool = False  # Whether it joins the first part in a STEP assembly.
     z: float = 0.0  # The height by which it is raised in that assembly.
+    offset: complex = 0  # The position of its axis there. Off the first part's axis, the design's view draws it.
     processes: tuple[Process, ...] = ()  # Filled in when the route is set up.
 
     @property

@@ -274,7 +274,7 @@ class Design(ABC, Generic[Results]):
         whole = self._deliverable(name, units, workpiece)
         alone = replace(
             whole,
-            parts=(replace(workpiece, role="", shift=0, is_assembled=False),),
+            parts=(replace(workpiece, role="", shift=0, offset=0, is_assembled=False),),
             results=workpiece.results,
             datasheets={"": whole.datasheets[workpiece.role]},
         )

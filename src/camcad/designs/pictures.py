@@ -17,7 +17,7 @@ def scene_picture(deliverable: Deliverable) -> str:
     lines: list[DrawnLine] = []
     for part in deliverable.parts:
         for index, chain in enumerate(part.body.plan):
-            points = np.concatenate(points_on(chain.pieces)) + part.shift
+            points = np.concatenate(points_on(chain.pieces)) + part.shift + part.offset
             lines.append(DrawnLine(points, "part" if index == 0 else "feature"))
     lines += [DrawnLine(points, "feature") for chain in deliverable.curves for points in points_on(chain.pieces)]
     refusal, scene = deliverable.refusal, Scene()

@@ -27,15 +27,17 @@ class Shape(NamedTuple):
 
 
 class FollowerMesh(NamedTuple):
-    """The follower of a barrel cam as a mesh, with its pose at each of the scene's inputs.
+    """The follower of a cam in space as a mesh, with its pose at each of the scene's inputs.
 
-    At input k, the y + iz of each vertex is multiplied by `turns[k]`, and then `shifts[k]` is added.
+    At input k, the y + iz of each vertex is multiplied by `turns[k]`, and then `shifts[k]` is added. With `across` at
+    0, that is done to x + iz instead.
     """
 
     triangles: Reals  # The shape is (n, 3, 3): triangle, corner, and x, y, z in millimetres.
     turns: Points
     shifts: Points
     sense: float  # +1 if the barrel turns counter-clockwise, and −1 if clockwise.
+    across: int = 1  # The index of the coordinate that moves with z.
 
 
 @dataclass
@@ -56,6 +58,7 @@ class Scene:
     input_unit: str = "°"
     start_index: int = 0  # The index of the input that is shown at the start.
     rotation_per_input: float = 0.0  # The shapes rotate by this many degrees per unit of input.
+    orbit: Points | None = None  # At each input, they are then shifted by this.
     bars: list[Points] = field(default_factory=list)  # Moving polylines, such as links.
     wheels: list[tuple[Points, float]] = field(default_factory=list)  # Moving circles, as their centres and radius.
     pivots: list[complex] = field(default_factory=list)
@@ -215,9 +218,12 @@ def _barrel_model(cam: Reals, follower: FollowerMesh) -> dict[str, Any]:
         return {"points": points.tolist(), "triangles": corners.reshape(-1, 3).tolist()}
 
     # Every 20th pose is enough to find the space that the follower sweeps.
-    x, y, z = follower.triangles.reshape(-1, 3).T
-    moved = (y + 1j * z) * follower.turns[::20, None] + follower.shifts[::20, None]
-    swept = np.stack(np.broadcast_arrays(x, moved.real, moved.imag), axis=-1)
+    vertices = follower.triangles.reshape(-1, 3)
+    moved = (vertices[:, follower.across] + 1j * vertices[:, 2]) * follower.turns[::20, None] + follower.shifts[
+        ::20, None
+    ]
+    swept = np.tile(vertices, (len(moved), 1, 1))
+    swept[..., follower.across], swept[..., 2] = moved.real, moved.imag
     all_vertices = np.concatenate([cam.reshape(-1, 3), swept.reshape(-1, 3)])
     middle = (all_vertices.min(axis=0) + all_vertices.max(axis=0)) / 2
     poses = np.c_[follower.turns.real, follower.turns.imag, follower.shifts.real, follower.shifts.imag]
@@ -226,6 +232,7 @@ def _barrel_model(cam: Reals, follower: FollowerMesh) -> dict[str, Any]:
         "follower": indexed_mesh(follower.triangles),
         "poses": poses.round(4).tolist(),
         "sense": follower.sense,
+        "across": follower.across,
         "middle": middle.round(2).tolist(),
         "size": round(float(np.linalg.norm(all_vertices - middle, axis=1).max()), 2),
     }
@@ -243,6 +250,7 @@ def _animation_data(view: View) -> dict[str, Any]:
         "unit": scene.input_unit,
         "model": _barrel_model(scene.mesh, scene.follower) if scene.follower and scene.mesh is not None else None,
         "turn": scene.rotation_per_input,
+        "orbit": None if scene.orbit is None else svg_rows(scene.orbit),
         "bars": [svg_rows(bar) for bar in scene.bars],
         "wheels": [svg_rows(centres) for centres, _ in scene.wheels],
         "readings": [

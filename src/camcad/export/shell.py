@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from camcad.bodies.body import Body, Loop, Ring, Wall
+from camcad.export.cutters import Cutters, cutters_of
 from camcad.export.tracks import BarrelFaces, barrel_faces_of
 from camcad.geometry.curve import Curve
 from camcad.geometry.primitives import Arc
@@ -39,6 +40,7 @@ class Shell(NamedTuple):
     sides: tuple[Side, ...]
     caps: tuple[Cap, ...]  # The caps that face down come first.
     barrel_faces: BarrelFaces
+    cutters: Cutters | None  # These are still to be cut from what the faces enclose.
     exact: bool
 
 
@@ -68,8 +70,9 @@ def shell_of(body: Body, *, tolerance: float) -> Shell:
 
     caps = tuple(Cap(flat.z, tuple(wire(loop, flat.z) for loop in flat.loops)) for flat in body.faces.planar)
     barrel_faces = barrel_faces_of(body.faces, tolerance=tolerance)
-    is_exact = not barrel_faces.surfaces and all(piece.exact for piece in converted.values())
-    return Shell(tuple(sides), caps, barrel_faces, is_exact)
+    cutters = cutters_of(body.faces.carving, tolerance=tolerance) if body.faces.carving else None
+    is_exact = not (barrel_faces.surfaces or cutters) and all(piece.exact for piece in converted.values())
+    return Shell(tuple(sides), caps, barrel_faces, cutters, is_exact)
 
 
 def _convert_tapered(wall: Wall, tolerance: float) -> list[list[ConvertedEdges]]:

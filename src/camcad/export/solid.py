@@ -4,63 +4,49 @@ import cmath
 from typing import Any
 
 import numpy as np
-from OCP.BRep import BRep_Builder
 from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_MakeEdge,
     BRepBuilderAPI_MakeFace,
     BRepBuilderAPI_MakeWire,
-    BRepBuilderAPI_Sewing,
 )
 from OCP.BRepFill import BRepFill
-from OCP.BRepLib import BRepLib
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
-from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface, Geom_CylindricalSurface
+from OCP.Geom import Geom_BSplineCurve, Geom_CylindricalSurface
 from OCP.gp import gp_Ax2, gp_Ax3, gp_Circ, gp_Dir, gp_Pln, gp_Pnt, gp_Vec
 from OCP.ShapeFix import ShapeFix_Face, ShapeFix_ShapeTolerance
-from OCP.TColgp import TColgp_Array1OfPnt, TColgp_Array2OfPnt
-from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
-from OCP.TopAbs import TopAbs_SHELL, TopAbs_VERTEX
-from OCP.TopExp import TopExp_Explorer
-from OCP.TopoDS import TopoDS, TopoDS_Solid
+from OCP.TColgp import TColgp_Array1OfPnt
+from OCP.TColStd import TColStd_Array1OfReal
+from OCP.TopAbs import TopAbs_VERTEX
+from OCP.TopoDS import TopoDS
 
-from camcad.errors import DesignError
+from camcad.export.booleans import carved
+from camcad.export.sewing import KERNEL_GAP, kernel_array, kernel_knots, sewn_solid, surface_face
 from camcad.export.shell import Cap, Shell, Side, Wire
 from camcad.export.tracks import BarrelFaces, LevelArc, Sector
 from camcad.geometry.contour import GAP
-from camcad.geometry.jet import Reals
 from camcad.geometry.primitives import Arc, Line
 from camcad.splines.nurbs import Edge
-from camcad.splines.surface import DEGREE, Surface
-
-_KERNEL_GAP = 1e-7  # In mm. OpenCASCADE takes points nearer than this for the same.
 
 
 def solid_of(shell: Shell) -> Any:
     """Return a shell as a TopoDS_Solid.
 
-    It is extruded, or sewn face by face. No Boolean operation is used, since one could refit a curve.
+    It is extruded, or sewn face by face. A Boolean operation could refit a curve, so only a carved cam's grooves are
+    cut by one.
     """
-    sides, caps, barrel_faces, _ = shell
+    sides, caps, barrel_faces, cutters, _ = shell
     is_prism = len(caps) == 2 and len({(side.bottom, side.top) for side in sides}) == 1
     if is_prism and not (barrel_faces.sectors or any(side.top_edges for side in sides)):
         prism = BRepPrimAPI_MakePrism(_cap_face(caps[0]), gp_Vec(0, 0, caps[1].z - caps[0].z))
-        return TopoDS.Solid_s(prism.Shape())
-    sewing = BRepBuilderAPI_Sewing(GAP + 2 * max((surface.error for surface in barrel_faces.surfaces), default=0))
-    for face in [
-        *map(_cap_face, caps),
-        *(face for side in sides for face in _side_faces(side)),
-        *_barrel_faces(barrel_faces),
-    ]:
-        sewing.Add(face)
-    sewing.Perform()
-    shells = TopExp_Explorer(sewing.SewedShape(), TopAbs_SHELL)
-    if sewing.NbFreeEdges() or not shells.More():
-        raise DesignError("the CAD kernel could not close the solid. Leave out the step format, or report this job.")
-    solid, builder = TopoDS_Solid(), BRep_Builder()
-    builder.MakeSolid(solid)
-    builder.Add(solid, shells.Current())
-    BRepLib.OrientClosedSolid_s(solid)
-    return solid
+        solid = TopoDS.Solid_s(prism.Shape())
+    else:
+        faces = [
+            *map(_cap_face, caps),
+            *(face for side in sides for face in _side_faces(side)),
+            *_barrel_faces(barrel_faces),
+        ]
+        solid = sewn_solid(faces, GAP + 2 * max((surface.error for surface in barrel_faces.surfaces), default=0))
+    return carved(solid, cutters) if cutters else solid
 
 
 def _side_faces(side: Side) -> list[Any]:
@@ -75,18 +61,7 @@ def _side_faces(side: Side) -> list[Any]:
 def _barrel_faces(faces: BarrelFaces) -> list[Any]:
     """Return the faces of a barrel cam's curved flanks, plane flanks and cylinders."""
     plane_flanks = (Cap(z, (tuple((edge, False) for edge in edges),)) for z, edges in faces.plane_flanks)
-    return [*map(_surface_face, faces.surfaces), *map(_cap_face, plane_flanks), *map(_sector_face, faces.sectors)]
-
-
-def _surface_face(surface: Surface) -> Any:
-    poles = TColgp_Array2OfPnt(1, surface.poles.shape[0], 1, surface.poles.shape[1])
-    for i, row in enumerate(surface.poles.tolist(), 1):
-        for j, pole in enumerate(row, 1):
-            poles.SetValue(i, j, gp_Pnt(*pole))
-    (u, u_counts), (v, v_counts) = map(_knots, surface.knots)
-    return BRepBuilderAPI_MakeFace(
-        Geom_BSplineSurface(poles, u, v, u_counts, v_counts, DEGREE, DEGREE), _KERNEL_GAP
-    ).Face()
+    return [*map(surface_face, faces.surfaces), *map(_cap_face, plane_flanks), *map(_sector_face, faces.sectors)]
 
 
 def _sector_face(sector: Sector) -> Any:
@@ -100,19 +75,13 @@ def _sector_face(sector: Sector) -> Any:
         elif edge.degree == 1:
             wire.Add(BRepBuilderAPI_MakeEdge(*(gp_Pnt(*pole) for pole in edge.poles.tolist())).Edge())
         else:
-            poles = _array(TColgp_Array1OfPnt, [gp_Pnt(*pole) for pole in edge.poles.tolist()])
-            wire.Add(BRepBuilderAPI_MakeEdge(Geom_BSplineCurve(poles, *_knots(edge.knots), edge.degree)).Edge())
+            poles = kernel_array(TColgp_Array1OfPnt, [gp_Pnt(*pole) for pole in edge.poles.tolist()])
+            wire.Add(BRepBuilderAPI_MakeEdge(Geom_BSplineCurve(poles, *kernel_knots(edge.knots), edge.degree)).Edge())
     face = BRepBuilderAPI_MakeFace(Geom_CylindricalSurface(axes, sector.radius), wire.Wire(), False).Face()
     fixer = ShapeFix_Face(face)  # It gives each edge its curve in the cylinder's own parameters.
     fixer.SetPrecision(GAP)
     fixer.Perform()
     return fixer.Face()
-
-
-def _knots(vector: Reals) -> tuple[Any, Any]:
-    """Return a knot vector as OpenCASCADE takes it: the distinct knots, and their multiplicities."""
-    knots, counts = np.unique(vector, return_counts=True)
-    return _array(TColStd_Array1OfReal, knots.tolist()), _array(TColStd_Array1OfInteger, counts.tolist())
 
 
 def _cap_face(cap: Cap) -> Any:
@@ -131,7 +100,7 @@ def _wire(edges: Wire, z: float) -> Any:
     """
     wire = BRepBuilderAPI_MakeWire()
     ends = np.array([_ends(edge, is_reversed) for edge, is_reversed in edges])
-    has_gap = np.abs(ends[:, 1] - np.roll(ends[:, 0], -1)).max() > _KERNEL_GAP
+    has_gap = np.abs(ends[:, 1] - np.roll(ends[:, 0], -1)).max() > KERNEL_GAP
     for edge, is_reversed in edges:
         kernel_edge = _edge(edge, z)
         if has_gap:
@@ -149,14 +118,6 @@ def _ends(edge: Edge, is_reversed: bool) -> list[complex]:
     return [last, first] if is_reversed else [first, last]
 
 
-def _array(kind: Any, values: list[Any]) -> Any:
-    """Return the values as an OpenCASCADE array of the class `kind`, which counts from 1."""
-    array = kind(1, len(values))
-    for index, value in enumerate(values, 1):
-        array.SetValue(index, value)
-    return array
-
-
 def _edge(edge: Edge, z: float) -> Any:
     """Return a plane line, arc or NURBS as a TopoDS_Edge at the height `z`."""
 
@@ -169,11 +130,11 @@ def _edge(edge: Edge, z: float) -> Any:
         start = cmath.rect(1, edge.angle)
         axes = gp_Ax2(point(edge.centre), gp_Dir(0, 0, edge.sense), gp_Dir(start.real, start.imag, 0))
         return BRepBuilderAPI_MakeEdge(gp_Circ(axes, edge.radius), 0.0, abs(edge.sweep)).Edge()
-    weights = [] if edge.weights is None else [_array(TColStd_Array1OfReal, edge.weights.tolist())]
+    weights = [] if edge.weights is None else [kernel_array(TColStd_Array1OfReal, edge.weights.tolist())]
     curve = Geom_BSplineCurve(
-        _array(TColgp_Array1OfPnt, [point(pole) for pole in edge.poles.tolist()]),
+        kernel_array(TColgp_Array1OfPnt, [point(pole) for pole in edge.poles.tolist()]),
         *weights,
-        *_knots(edge.knot_vector),
+        *kernel_knots(edge.knot_vector),
         edge.degree,
     )
     return BRepBuilderAPI_MakeEdge(curve).Edge()

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from itertools import repeat
 
 from camcad.errors import DesignError
 from camcad.export.kernel import step_session
@@ -16,10 +16,13 @@ _USAGE = re.compile(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\(\s*)'[^']*',\s*'[^']*'")
 _SOLID = re.compile(r"(MANIFOLD_SOLID_BREP\(\s*)'[^']*'")
 
 
-def step_text(name: str, shells: Mapping[str, Shell], units: Units, heights: Sequence[float] = ()) -> str:
+def step_text(
+    name: str, shells: Mapping[str, Shell], units: Units, heights: Sequence[float] = (), offsets: Sequence[complex] = ()
+) -> str:
     """Return the text of a STEP file that holds one solid called `name`, or an assembly of that name.
 
-    In an assembly, each solid is called by its key in `shells`, and is raised by its entry in `heights` (mm).
+    In an assembly, each solid is called by its key in `shells`, is raised by its entry in `heights`, and is shifted
+    in plan by that in `offsets` (mm).
     """
     from OCP.BRep import BRep_Builder
     from OCP.gp import gp_Trsf, gp_Vec
@@ -37,10 +40,10 @@ def step_text(name: str, shells: Mapping[str, Shell], units: Units, heights: Seq
         names = [name, *shells]
         shape, builder = TopoDS_Compound(), BRep_Builder()
         builder.MakeCompound(shape)
-        for solid, z in zip_longest(solids, heights):
+        for solid, z, offset in zip(solids, heights or repeat(0.0), offsets or repeat(0j), strict=False):
             lift = gp_Trsf()
-            lift.SetTranslation(gp_Vec(0, 0, z or 0))
-            builder.Add(shape, solid.Moved(TopLoc_Location(lift)) if z else solid)
+            lift.SetTranslation(gp_Vec(offset.real, offset.imag, z))
+            builder.Add(shape, solid.Moved(TopLoc_Location(lift)) if z or offset else solid)
     stream = io.BytesIO()
     with step_session(units.upper()):
         modes = {"write.step.assembly": int(len(solids) > 1), "write.surfacecurve.mode": 0}

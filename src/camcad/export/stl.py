@@ -1,10 +1,14 @@
 """Writes STL meshes, which are watertight and lie within the tolerance of the body."""
 
+from typing import Any
+
 import numpy as np
 
 from camcad.bodies.body import Body, Faces, Loop, Ring, Wall
 from camcad.errors import DesignError
-from camcad.export.track_mesh import flipped, track_triangles
+from camcad.export.carving_mesh import RimMesh, rim_mesh
+from camcad.export.strips import flipped
+from camcad.export.track_mesh import track_triangles
 from camcad.geometry.contour import GAP, chord_nodes
 from camcad.geometry.coordinates import points_of, xy_rows
 from camcad.geometry.curve import Curve
@@ -49,11 +53,17 @@ def mesh_of(faces: Faces, tolerance: float) -> Reals:
             break
     else:
         raise DesignError("two walls come too close for a mesh. Leave out the stl format, or move them apart.")
-    parts = []
-    for flat, region in zip(faces.planar, regions, strict=True):
-        triangles = _cap_triangles(region, flat.z)
+    # A carving takes the place of the blank's first wall, and gives the outer borders of the two end faces.
+    rim = rim_mesh(faces.carving, tolerance) if faces.carving else RimMesh(np.empty((0, 3, 3)), {})
+    replaced = faces.walls[0].pieces if faces.carving else ()
+    parts = [rim.triangles]
+    for flat, loops in zip(faces.planar, regions, strict=True):
+        is_carved = flat.loops[0][0].piece in replaced
+        triangles = _cap_triangles(
+            _carved_region(rim.borders[flat.z], loops[1:]) if is_carved else _region(loops), flat.z
+        )
         parts.append(triangles if flat.faces_up else flipped(triangles))
-    for feature, pieces in faces.walls:
+    for feature, pieces in (wall for wall in faces.walls if wall.pieces != replaced):
         bottom, top = (
             _at_height(np.concatenate([vertices[piece, z][:-1] for piece in pieces]), z)
             for z in (feature.bottom, feature.top)
@@ -125,12 +135,28 @@ def _at_height(points: Points, z: float) -> Reals:
     return np.stack([points.real, points.imag, np.full(points.shape, z)], axis=-1)
 
 
-def _cap_triangles(rings: list[Reals], z: float) -> Reals:
-    """Return triangles that face up, inside the first ring and outside the others, by constrained Delaunay meshing."""
+def _region(rings: list[Reals]) -> Any:
+    """Return the shapely region that lies inside the first ring and outside the others."""
     import shapely
 
     region = shapely.Polygon(rings[0], rings[1:])
-    mesh = shapely.constrained_delaunay_triangles(region if region.is_valid else shapely.make_valid(region))
+    return region if region.is_valid else shapely.make_valid(region)
+
+
+def _carved_region(borders: Reals, rings: list[Reals]) -> Any:
+    """Return the shapely region of an end face, from the loose sides of its border and the rings within it."""
+    import shapely
+
+    return shapely.build_area(
+        shapely.multilinestrings([*shapely.linestrings(borders), *map(shapely.linearrings, rings)])
+    )
+
+
+def _cap_triangles(region: Any, z: float) -> Reals:
+    """Return triangles that face up and fill a shapely region, by constrained Delaunay meshing."""
+    import shapely
+
+    mesh = shapely.constrained_delaunay_triangles(region)
     corners = points_of(mesh).reshape(-1, 4)[:, :3]
     upward = ((corners[:, 1] - corners[:, 0]).conj() * (corners[:, 2] - corners[:, 0])).imag > 0
     return _at_height(np.where(upward[:, None], corners, corners[:, ::-1]), z)

@@ -7,32 +7,20 @@ The patch of flank between two rows is called a cell.
 import math
 from collections.abc import Mapping
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from camcad.bodies.body import Faces, Ring
 from camcad.bodies.track import Track
+from camcad.export.strips import Row, flipped, strip
 from camcad.geometry.curve import Curve
-from camcad.geometry.jet import Indices, Points, Reals
+from camcad.geometry.jet import Points, Reals
 from camcad.geometry.search import nodes_within_limit
 
 # Shares of the tolerance. The first is for the chords round a cylinder. The other two add up on a flank:
 # the sag of the chords along it, and its twist within a cell.
 _CYLINDER_SHARE, _SAG_SHARE, _TWIST_SHARE = 0.85, 0.3, 0.55
 _SAMPLE_FRACTIONS = np.array([0, 0.25, 0.5, 0.75, 1])  # A cell is sampled at these fractions of its length.
-
-
-class _Row(NamedTuple):
-    """A row of vertices, as rows of x, y and z. `keys` rise along it: they are the vertices' radii, or their angles."""
-
-    points: Reals
-    keys: Reals
-
-
-def flipped(triangles: Reals) -> Reals:
-    """Return the triangles with their corners in reverse order, so that they face the other way."""
-    return triangles[:, ::-1]
 
 
 def track_triangles(faces: Faces, rings: Mapping[tuple[Curve, float], Points], tolerance: float) -> list[Reals]:
@@ -44,8 +32,8 @@ def track_triangles(faces: Faces, rings: Mapping[tuple[Curve, float], Points], t
     strips = []
     for track, rows in track_rows.items():
         for row, next_row in zip(rows, [*rows[1:], rows[0]], strict=True):
-            strip = _strip(row, next_row)
-            strips.append(flipped(strip) if track.side > 0 else strip)
+            triangles = strip(row, next_row)
+            strips.append(flipped(triangles) if track.side > 0 else triangles)
 
     def rim_vertices(edge: Ring | Track, radius: float) -> Reals:
         if isinstance(edge, Track):
@@ -56,29 +44,17 @@ def track_triangles(faces: Faces, rings: Mapping[tuple[Curve, float], Points], t
 
     for radius, *edges, is_hole in faces.cylindrical:
         below, above = (_ring_row(rim_vertices(edge, radius)) for edge in edges)
-        strip = _strip(above, below)
-        strips.append(flipped(strip) if is_hole else strip)
+        triangles = strip(above, below)
+        strips.append(flipped(triangles) if is_hole else triangles)
     return strips
 
 
-def _ring_row(points: Reals) -> _Row:
+def _ring_row(points: Reals) -> Row:
     """Return vertices round the axis as a closed row, keyed by angle. It starts at the first one past −x."""
     angles = np.arctan2(points[:, 1], points[:, 0])
     order = np.roll(np.arange(len(angles)), -int(angles.argmin()))
     keys = np.maximum.accumulate(angles[order])
-    return _Row(points[np.append(order, order[0])], np.append(keys, keys[0] + math.tau))
-
-
-def _strip(first: _Row, second: _Row) -> Reals:
-    """Return the triangles between two rows. Seen along the rows with `first` on the left, they face the viewer.
-
-    The rows are merged by their keys. Each triangle advances by one vertex, along the row whose next key is lower.
-    """
-    advances_first = np.argsort(np.append(first.keys[1:], second.keys[1:]), kind="stable") < len(first.keys) - 1
-    i: Indices = np.cumsum(advances_first) - advances_first
-    j = np.arange(len(advances_first)) - i
-    ahead = np.where(advances_first[:, None], first.points[i + advances_first], second.points[j + ~advances_first])
-    return np.stack([first.points[i], second.points[j], ahead], axis=1)
+    return Row(points[np.append(order, order[0])], np.append(keys, keys[0] + math.tau))
 
 
 def _sample_cells(track: Track, path: Curve, low: Reals, high: Reals) -> tuple[Reals, Reals]:
@@ -107,7 +83,7 @@ def _error_ratio(track: Track, path: Curve, tolerance: float, low: Reals, high: 
     return excess
 
 
-def _radial_rows(track: Track, tolerance: float) -> list[_Row]:
+def _radial_rows(track: Track, tolerance: float) -> list[Row]:
     """Return the rows of vertices across a flank, from the floor outwards, for a whole turn.
 
     The rows are spaced by their chord error. Each has as many vertices as the cells on both sides of it need.
@@ -129,10 +105,10 @@ def _radial_rows(track: Track, tolerance: float) -> list[_Row]:
         steps_by_path.append((twist + np.sqrt(twist**2 + 4 * allowed * bow)) / (2 * allowed))
     cell_steps = np.concatenate(steps_by_path)
     row_steps = iter(np.ceil(np.maximum(cell_steps, np.roll(cell_steps, 1)).clip(1)).astype(int).tolist())
-    rows: list[_Row] = []
+    rows: list[Row] = []
     for path, t in zip(track.paths, nodes, strict=True):
         radii = [np.linspace(track.floor, track.outer, next(row_steps) + 1) for _ in t[:-1]]
         sizes = [len(row_radii) for row_radii in radii]
         points = track.points(path, t[:-1].repeat(sizes), np.concatenate(radii))
-        rows += map(_Row, np.split(points, np.cumsum(sizes)[:-1]), radii)
+        rows += map(Row, np.split(points, np.cumsum(sizes)[:-1]), radii)
     return rows

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from camcad.bodies.barrel import Barrel
 from camcad.bodies.body import Body
+from camcad.bodies.tracked import TrackedBarrel
 from camcad.machining.moves import Program
 from camcad.machining.rotary.layout import BarrelLayout, lay_out_barrel
 from camcad.machining.rotary.milling import BarrelMilling
@@ -61,7 +61,7 @@ class BarrelMill(MillingProcess):
 
 
 def set_up_barrel_milling(
-    barrel: Barrel, table: BarrelMillTable, context: ProgramContext, finishing_stock: float | None = None
+    barrel: TrackedBarrel, table: BarrelMillTable, context: ProgramContext, finishing_stock: float | None = None
 ) -> tuple[MillingProcess, list[str]]:
     """Check the set-up for milling a barrel cam. Return the process and its warnings.
 

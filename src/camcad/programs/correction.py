@@ -42,7 +42,7 @@ def correct_walls(
     program cuts, and `place` is the table's name.
     """
     walls = [wall for wall in expected.on(*layers) if wall.layer in (Layer.OUTLINE, Layer.BORE)]
-    names = getattr(table, context.correction_key) or ()
+    names = getattr(table, context.correction_key, None) or ()
     place = f"{place}.{context.correction_key}"
     if names and not (walls and plate.plan_is_true):
         raise JobError(f"{place} is for an outline or a bore that the program cuts, with no taper. Remove it.")

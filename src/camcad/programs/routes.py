@@ -23,9 +23,9 @@ from camcad.programs.places import HARD_MILL, placed, placing_errors
 from camcad.units import Units
 
 if TYPE_CHECKING:
-    from camcad.bodies.barrel import Barrel
+    from camcad.bodies.tracked import TrackedBarrel
     from camcad.programs.common import ProgramContext
-    from camcad.programs.process import Process
+    from camcad.programs.process import AxisTable, Process
 
 
 class SetUp(NamedTuple):
@@ -46,6 +46,11 @@ class Route(ABC):
     keys: Table
     material: Material | None = None
     is_named_alone: bool = False  # Whether the program_name stands as given, with no ending for the part's role.
+    has_poses: ClassVar[bool] = False  # Whether it gives a table of the cutter's poses, in place of a program.
+
+    def pose_table(self, units: Units, tolerance: float) -> AxisTable:
+        """Return the cutter's poses within this tolerance in mm. Only a route that `has_poses` has them."""
+        raise NotImplementedError
 
     @property
     def programs(self) -> dict[str, Any]:
@@ -167,6 +172,8 @@ class PlateRoute(Route):
         """Refuse probed points for a part that the design lacks, and warn of a partner that goes uncorrected."""
         if not table or self.partner:
             return
+        if table.correction and "ring" in self.partners:
+            yield f"{place}.correction holds for the disc alone. The ring is cut as it is drawn."
         for role in ("conjugate", "mate"):
             key = f"{role}_correction"
             if table.given(key) and role not in self.partners:
@@ -197,7 +204,7 @@ class BarrelRoute(Route):
     """The route of a barrel, whose tracks are milled on four axes."""
 
     program_keys = BarrelPrograms
-    barrel: Barrel
+    barrel: TrackedBarrel
 
     def _set_up(self, context: ProgramContext) -> SetUp:
         from camcad.programs.barrel import set_up_barrel_milling
@@ -214,7 +221,7 @@ class BarrelRoute(Route):
         if tables.hardening and tables.hardening.mill:
             with placing_errors(HARD_MILL):
                 hard, more = set_up_barrel_milling(self.barrel, tables.hardening.mill, context.after(processes), stock)
-            processes += as_hard([hard], soft, soft.blank)
+            processes += as_hard([hard], soft.body, soft.blank)
             warnings += [placed(warning, HARD_MILL) for warning in more]
         elif tables.hardening:
             warnings.append(

@@ -11,11 +11,9 @@ from camcad.cams.mounts import DEGREE
 from camcad.cams.views import CamView, add_roller
 from camcad.errors import DesignError
 from camcad.export.report import FollowerMesh, Scene, Shape, polyline
-from camcad.export.shapes import UNIT_CIRCLE
+from camcad.export.shapes import rod
 from camcad.geometry.jet import Jet, Reals
 from camcad.units import Units
-
-_SIDES = 24  # The number of facets round a cylinder of the follower's model.
 
 
 class BarrelView(CamView):
@@ -55,15 +53,15 @@ def _follower_model(kinematics: CamKinematics, angles: Reals) -> FollowerMesh:
     rollers = [complex(mount.centre(Jet.constant(0.0, 0), side)[0]) for side in sides]
     size = mount.radius
     roller_end_x, arm_x = mount.floor + 0.02 * size, outer + 0.9 * size
-    parts = [_rod(_at(roller_end_x, centre), _at(outer + 0.2 * size, centre), size) for centre in rollers]
-    parts += [_rod(_at(outer, centre), _at(arm_x + 0.4 * size, centre), 0.4 * size) for centre in rollers]
+    parts = [rod(_at(roller_end_x, centre), _at(outer + 0.2 * size, centre), size) for centre in rollers]
+    parts += [rod(_at(outer, centre), _at(arm_x + 0.4 * size, centre), 0.4 * size) for centre in rollers]
     if mount.pivot is None:
         half_slide = 1j * (mount.spacing / 2 + 2.5 * size)
-        parts.append(_rod(_at(arm_x, mount.rest - half_slide), _at(arm_x, mount.rest + half_slide), 0.45 * size))
+        parts.append(rod(_at(arm_x, mount.rest - half_slide), _at(arm_x, mount.rest + half_slide), 0.45 * size))
         turns, shifts = np.ones(len(positions), complex), 1j * positions
     else:
-        parts += [_rod(_at(arm_x, mount.pivot), _at(arm_x, centre), 0.4 * size) for centre in rollers]
-        parts.append(_rod(_at(arm_x - size, mount.pivot), _at(arm_x + size, mount.pivot), 0.7 * size))
+        parts += [rod(_at(arm_x, mount.pivot), _at(arm_x, centre), 0.4 * size) for centre in rollers]
+        parts.append(rod(_at(arm_x - size, mount.pivot), _at(arm_x + size, mount.pivot), 0.7 * size))
         turns = np.exp(1j * DEGREE * positions)
         shifts = mount.pivot * (1 - turns)
     return FollowerMesh(np.concatenate(parts), turns, shifts, kinematics.sense)
@@ -72,21 +70,3 @@ def _follower_model(kinematics: CamKinematics, angles: Reals) -> FollowerMesh:
 def _at(x: float, place: complex) -> Reals:
     """Return the point in space with this x, whose y + iz is `place`."""
     return np.array([x, place.real, place.imag])
-
-
-def _rod(first: Reals, last: Reals, radius: float) -> Reals:
-    """Return the triangles of a closed cylinder from `first` to `last`, in an array of shape (triangles, 3, 3)."""
-    # The last two rows of this singular value decomposition are unit vectors at right angles to the axis.
-    _, across, other = np.linalg.svd((last - first)[None])[2]
-    ring = UNIT_CIRCLE[:: len(UNIT_CIRCLE) // _SIDES, None]
-    near = first + radius * (ring.real * across + ring.imag * other)
-    far = near + last - first
-    next_near, next_far = np.roll(near, -1, axis=0), np.roll(far, -1, axis=0)
-    near_centre, far_centre = np.broadcast_to(first, near.shape), np.broadcast_to(last, near.shape)
-    triangles = [
-        (near, next_near, far),
-        (far, next_near, next_far),
-        (near_centre, near, next_near),
-        (far_centre, far, next_far),
-    ]
-    return np.concatenate([np.stack(corners, axis=1) for corners in triangles])

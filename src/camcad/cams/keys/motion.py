@@ -1,6 +1,6 @@
 """The keys that state a motion: as a list of segments, or as conditions for a spline."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -38,13 +38,13 @@ _LAW_ALIASES = {
 }
 _VelocityBound = Annotated[float, NumberField("position", 1e-9, 1e7, per=1)]
 _MIN_SPAN = {DEGREES: 0.001, LENGTH: 1e-5}
-_LAW = Choice(tuple(PARAMETERS), {alias: law for law, aliases in _LAW_ALIASES.items() for alias in aliases})
+LAW = Choice(tuple(PARAMETERS), {alias: law for law, aliases in _LAW_ALIASES.items() for alias in aliases})
 
 
-class Segment(Table):
-    """A segment of the motion. The segments run in order. The motion starts at position 0 and must end there."""
+class _ExtentKeys(Table):
+    """The keys that say which law a segment follows, how long it is and where it ends."""
 
-    law: Annotated[str, _LAW] = key("Motion law of the segment.", REQUIRED)
+    law: Annotated[str, LAW] = key("Motion law of the segment.", REQUIRED)
     span: Annotated[float | Literal["rest"], NumberField("place", 0, LARGEST, words=("rest",))] | None = key(
         'Cam angle that the segment takes, or "rest" for what the other segments leave. The spans add up to 360, or '
         "to a linear cam's `length`. A drop has no span."
@@ -56,6 +56,11 @@ class Segment(Table):
         "Cam angle at which the segment ends, or its x on a linear cam. Give it in place of span."
     )
     to: Position | None = key("Position at the end of the segment. A dwell does not need it.")
+
+
+class LawShapeKeys(Table):
+    """The keys that shape a motion law."""
+
     mirror: bool | None = key(
         "Mirror the motion law f(x) to 1 − f(1 − x). By default only a double-harmonic return is mirrored."
     )
@@ -68,6 +73,22 @@ class Segment(Table):
     )
     a: Number | None = key("Exponent of the beta-sine law, or first exponent of the beta law.")
     b: Number | None = key("Second exponent of the beta law.")
+    minimize: Annotated[Literal["acceleration", "jerk"], Choice()] | None = key(
+        "Quantity whose peak a spline segment makes as low as possible.", usual="acceleration"
+    )
+    spans: Annotated[int, NumberField(low=2, high=MAX_MOVE_SPANS, whole=True)] | None = key(
+        "Number of equal spans in a spline segment. More give a lower peak and a higher jerk.", usual=12
+    )
+
+    @property
+    def shape_parameters(self) -> dict[str, Any]:
+        """The parameters that are given, as a StatedMove takes them."""
+        return self.given("a", "b", "spans", *RESHAPING)
+
+
+class Segment(LawShapeKeys, _ExtentKeys):
+    """A segment of the motion. The segments run in order. The motion starts at position 0 and must end there."""
+
     start_velocity: Velocity | None = key(
         "Velocity at the start of the segment, per radian. Default: 0 for a polynomial, and the neighbouring "
         "segment's for a blend or a spline."
@@ -89,12 +110,6 @@ class Segment(Table):
     )
     end_jerk: Jerk | None = key("Jerk at the end of a polynomial segment, per radian cubed. It is free if left out.")
 
-    minimize: Annotated[Literal["acceleration", "jerk"], Choice()] | None = key(
-        "Quantity whose peak a spline segment makes as low as possible.", usual="acceleration"
-    )
-    spans: Annotated[int, NumberField(low=2, high=MAX_MOVE_SPANS, whole=True)] | None = key(
-        "Number of equal spans in a spline segment. More give a lower peak and a higher jerk.", usual=12
-    )
     max_velocity: _VelocityBound | None = key("Largest velocity that a spline segment may have, per radian.")
 
     def check(self, rules: Rules) -> None:
@@ -117,7 +132,7 @@ class Segment(Table):
 
     @property
     def move(self) -> StatedMove:
-        parameters = self.given("a", "b", "spans", "max_velocity", *RESHAPING, *END_CONDITIONS)
+        parameters = self.shape_parameters | self.given("max_velocity", *END_CONDITIONS)
         return StatedMove(
             law=self.law,
             to=self.to,

@@ -110,13 +110,16 @@ def design_scene(deliverable: Deliverable, arcs: list[Any]) -> Scene:
     scene.exact = [
         Shape(style, path_data(chain.pieces), chain.layer) for chain, style in zip(arcs, styles, strict=False)
     ]
-    for part in parts[1:]:
+    for part in (part for part in parts[1:] if not part.offset):
         scene.below += filled(part.body, "solid second", part.shift)
     scene.extent = [
-        feature.contour.points(0.1) + part.shift for part in parts for feature in part.body.drawn if not feature.is_hole
+        feature.contour.points(0.1) + part.shift + part.offset
+        for part in parts
+        for feature in part.body.drawn
+        if not feature.is_hole
     ]
     for body in (part.body for part in parts if not part.body.drawn):  # No plan shows a barrel, so it is drawn in 3D.
-        size = max(track.outer for track in body.faces.tracks)
+        size = body.views.features[0].contour.max_radius
         scene.caution, scene.mesh = body.caution, mesh_of(body.faces, size / _MESH_RESOLUTION)
         scene.extent += points_on(body.plan[0].pieces)
     scene.extent += [points for chain in deliverable.curves for points in points_on(chain.pieces)]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from camcad.errors import Problem, error_of
-from camcad.job.schema import cams, camshaft, electronic, mechanisms, plates
+from camcad.job.schema import cams, camshaft, cycloid, electronic, indexers, mechanisms, plates
 from camcad.job.schema.base import Job, table_in
 from camcad.job.schema.union import union_schema
 from camcad.keys.fields import Choice
@@ -15,6 +15,11 @@ KINDS: tuple[type[Job], ...] = (
     cams.InternalCamJob,
     cams.LinearCamJob,
     cams.BarrelCamJob,
+    indexers.GloboidalCamJob,
+    indexers.ParallelIndexerJob,
+    indexers.BarrelIndexerJob,
+    indexers.GloboidalIndexerJob,
+    cycloid.CycloidJob,
     plates.PolygonJob,
     plates.ReuleauxJob,
     plates.CircleJob,

@@ -66,6 +66,7 @@ def lay_out_barrel(milling: BarrelMilling, precision: Precision) -> BarrelLayout
         2 * abs(part.tracks[0].half_width) if part.kind == "groove" else part.length
     ) / rougher.step_over
     passes = depth / slot_depth(rougher) + passes_per_level * level_count(rougher, depth, rougher.step_down)
+    passes *= len(part.track_sets)
     if passes > _MAX_ROUGHING_PASSES:
         raise DesignError(
             f"mill: the job needs about {passes:.0f} passes, and the limit is {_MAX_ROUGHING_PASSES}. "

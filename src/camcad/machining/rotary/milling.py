@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from camcad.bodies.barrel import Barrel
+from camcad.bodies.tracked import TrackedBarrel
 from camcad.machining.setup.milling import BarrelSettings
 
 
@@ -11,7 +11,7 @@ from camcad.machining.setup.milling import BarrelSettings
 class BarrelMilling:
     """A barrel cam and the job's settings. Z counts from the cam's axis."""
 
-    part: Barrel
+    part: TrackedBarrel
     settings: BarrelSettings
 
     @property

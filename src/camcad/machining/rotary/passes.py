@@ -44,7 +44,11 @@ class PassBuilder:
 
     def come_down(self, path: OffsetPath) -> None:
         """Go at rapid speed to the start of the path, and down to just above the blank."""
-        milling, place = self._milling, complex(path(np.array(self.t)))
+        self._approach(complex(path(np.array(self.t))), path)
+
+    def _approach(self, place: complex, path: OffsetPath) -> None:
+        """Go at rapid speed to a place y + iz of the path, and down to just above the blank."""
+        milling = self._milling
         self._path = path._replace(band=(milling.part.outer + CLEARANCE, milling.part.outer + CLEARANCE))
         self._xy_path = path  # X and Y follow this path, while `_path` gives the height.
         across = [
@@ -60,13 +64,22 @@ class PassBuilder:
     def move_to(self, path: OffsetPath) -> None:
         """Go straight to another path without turning the part. The line must lie in what is cut already."""
         here, there = (complex(each(np.array(self.t))) for each in (self._xy_path, path))
-        length = math.hypot(abs(there - here), path.band[0] - self._path.band[0])
+        self._feed_to(there, path.band[0], math.hypot(abs(there - here), path.band[0] - self._path.band[0]))
+        self._path = self._xy_path = path
+
+    def _feed_to(self, place: complex, z: float, length: float) -> None:
+        """Add a straight move of this length through air, to a place y + iz and a height."""
         if length > 1e-6:
             minutes = max(length / self._tool.link_feed, 1 / self._precision.max_inverse_time)
             self.moves.append(
-                InverseTimeMove(there.imag, float(self._degrees(np.array(self.t))), minutes, path.band[0], -there.real)
+                InverseTimeMove(place.imag, float(self._degrees(np.array(self.t))), minutes, z, -place.real)
             )
-        self._path = self._xy_path = path
+
+    def _rounded(self, t: Reals) -> tuple[Reals, Reals]:
+        """Return the distinct values of A for these directions, and the directions that those stand for."""
+        angles = self._degrees(t)
+        angles = angles[np.append(True, np.diff(angles) != 0)]
+        return angles, np.radians(angles) * self._milling.settings.axis.sense
 
     def cut_pass(self, path: OffsetPath, sense: float, feeds: Feeds, error: float, *, goes_round: bool = True) -> None:
         """Lead gradually from the last path onto this one, and then follow it once round if it `goes_round`.
@@ -93,9 +106,7 @@ class PassBuilder:
             self._nodes(lambda turned: motion(start + sense * turned), path, start, sense, span, error)
             for span in pairwise(edges)
         ]
-        angles = self._degrees(start + sense * np.concatenate([[0], *nodes]))
-        angles = angles[np.append(True, np.diff(angles) != 0)]
-        t = np.radians(angles) * self._milling.settings.axis.sense
+        angles, t = self._rounded(start + sense * np.concatenate([[0], *nodes]))
         self._add_blocks(angles, t, motion, path, before, feeds, error)
         self.t, self._path, self._xy_path = float(t[-1]), path, path
 

@@ -14,6 +14,7 @@ from camcad.geometry.jet import Reals
 from camcad.machining.cutting import finishing_feed_limit, level_count, roughing_feed, slot_depth
 from camcad.machining.moves import InverseTimeMove, Note, Operation, Program
 from camcad.machining.rotary.layout import BarrelLayout
+from camcad.machining.rotary.open_passes import OpenPassBuilder
 from camcad.machining.rotary.passes import CLEARANCE, Feeds, PassBuilder
 from camcad.machining.rotary.paths import Band, OffsetPath, left_at_band_ends, split_into_bands
 from camcad.machining.setup.tools import Tool
@@ -26,21 +27,27 @@ def plan_barrel(layout: BarrelLayout) -> Program:
     """Plan the roughing and finishing of a barrel cam. A cutter that fills a groove does both in one operation."""
     milling, part, target = layout.milling, layout.milling.part, f"the {layout.milling.part.kind}"
     if milling.settings.finishing_stock:
-        finish = PassBuilder(layout, layout.finisher, 0.0)
+        finish = _builder(layout, layout.finisher, 0.0)
         _finish(layout, finish, is_spring=False)
         return _program(layout, [Operation("finish", target, layout.finisher, tuple(finish.moves))])
     is_one_cut = part.kind == "groove" and not layout.side_play(layout.rougher)
-    rough = PassBuilder(layout, layout.rougher, 0.0)
+    rough = _builder(layout, layout.rougher, 0.0)
     if part.kind == "groove":
-        _rough_groove(layout, rough)
+        for tracks in part.track_sets:
+            _rough_groove(layout, rough, tracks)
     else:
         _rough_from_end(layout, rough)
     operations = [Operation("finish" if is_one_cut else "rough", target, layout.rougher, tuple(rough.moves))]
     if not is_one_cut or milling.settings.spring_passes:
-        finish = PassBuilder(layout, layout.finisher, rough.t)
+        finish = _builder(layout, layout.finisher, rough.t)
         _finish(layout, finish, is_spring=is_one_cut)
         operations.append(Operation("finish", target, layout.finisher, tuple(finish.moves)))
     return _program(layout, operations)
+
+
+def _builder(layout: BarrelLayout, tool: Tool, t: float) -> PassBuilder:
+    kind = PassBuilder if layout.milling.part.tracks[0].is_closed else OpenPassBuilder
+    return kind(layout, tool, t)
 
 
 def _program(layout: BarrelLayout, operations: Sequence[Operation]) -> Program:
@@ -103,9 +110,9 @@ def _widen(layout: BarrelLayout, builder: PassBuilder, track: Track, band: Band)
         )
 
 
-def _rough_groove(layout: BarrelLayout, builder: PassBuilder) -> None:
+def _rough_groove(layout: BarrelLayout, builder: PassBuilder, tracks: Sequence[Track]) -> None:
     """Rough a groove level by level: cut a slot along its middle in shallow passes, and widen it towards each flank."""
-    tool, tracks, levels = layout.rougher, layout.milling.part.tracks, _levels(layout)
+    tool, levels = layout.rougher, _levels(layout)
     builder.come_down(OffsetPath(tracks[0], levels[0]))
     for band in levels:
         for slot in split_into_bands(*band, level_count(tool, band[1] - band[0], slot_depth(tool))):
@@ -148,7 +155,7 @@ def _finish(layout: BarrelLayout, builder: PassBuilder, *, is_spring: bool) -> N
     tool, milling, play = layout.finisher, layout.milling, layout.side_play(layout.finisher)
     is_groove = milling.part.kind == "groove"
     fills_groove = is_groove and not play
-    tracks = milling.part.tracks[:1] if fills_groove else milling.part.tracks
+    tracks = [lower for lower, *_ in milling.part.track_sets] if fills_groove else milling.part.tracks
     repeats = milling.settings.spring_passes if is_spring else milling.settings.spring_passes + 1
     lead_out = min(_LEAD_OUT, play) if is_groove else _LEAD_OUT
     for track in tracks:

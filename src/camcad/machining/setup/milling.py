@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from camcad.bodies.barrel import Barrel
 from camcad.bodies.feature import Feature, Layer
 from camcad.bodies.plate import Plate
+from camcad.bodies.tracked import TrackedBarrel
 from camcad.machining.setup.machine import ProgramSettings, RotaryAxis
 from camcad.machining.setup.stock import Stock
 from camcad.machining.setup.tools import END_MILL, Tool
@@ -112,5 +112,5 @@ class BarrelSetup:
     direction t, a rising Y moves it towards a falling t.
     """
 
-    part: Barrel
+    part: TrackedBarrel
     settings: BarrelSettings

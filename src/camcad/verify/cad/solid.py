@@ -74,25 +74,29 @@ class Solid:
 
 
 def measure_solids(
-    solids: list[Solid], bodies: Sequence[Body], tolerance: float, heights: Sequence[float]
+    solids: list[Solid],
+    bodies: Sequence[Body],
+    tolerance: float,
+    heights: Sequence[float],
+    offsets: Sequence[complex] = (),
 ) -> Measurement:
-    """Measure each body, raised by its entry in `heights`, against the solid that is most like it.
+    """Measure each body, placed by its entries in `heights` and `offsets`, against the solid most like it.
 
     In an assembly the solids may come in any order, so they are matched by volume and by the height of their base.
     """
     if len(solids) != len(bodies):
         return Measurement(faults=[f"it holds {len(solids)} solids, not {len(bodies)}."])
     result, unmatched = Measurement(), list(solids)
-    for body, z in zip(bodies, heights, strict=True):
+    for body, z, offset in zip(bodies, heights, offsets or [0j] * len(bodies), strict=True):
         bottom = z + min(flat.z for flat in body.faces.planar)
         misfits = [
             abs(each.volume - body.volume) + each.area * abs(min(each.levels, default=0) - bottom) for each in unmatched
         ]
         solid = unmatched.pop(int(np.argmin(misfits)))
-        solid = solid.moved(np.asarray, lambda curves: curves, 1.0, -z) if z else solid
+        solid = _moved_back(solid, offset, z)
         result.faults += solid.faults
         if solid.area:
-            if body.faces.tracks:
+            if body.faces.spatial:
                 measure_covering(body, solid.levels, solid.patches, solid.triangles, result, tolerance)
                 solid = _as_points(solid)
             else:
@@ -100,6 +104,15 @@ def measure_solids(
             _measure_faces(solid, body, result, tolerance)
             result.record(solid.gap, "between the end of an edge and its vertex")
     return result
+
+
+def _moved_back(solid: Solid, offset: complex, z: float) -> Solid:
+    """Return a solid of an assembly where its body stands on its own."""
+    if offset:
+        return solid.moved(
+            lambda points: points - offset, lambda curves: [each.moved(1, -offset) for each in curves], 1.0, -z
+        )
+    return solid.moved(np.asarray, lambda curves: curves, 1.0, -z) if z else solid
 
 
 def _as_points(solid: Solid) -> Solid:
@@ -143,7 +156,7 @@ def _measure_edges(solid: Solid, body: Body, result: Measurement, tolerance: flo
 def _measure_faces(solid: Solid, body: Body, result: Measurement, tolerance: float) -> None:
     """Check that the solid's faces and points lie on the body's surface, and that the volumes agree."""
     heights = np.array(
-        [*(flat.z for flat in body.faces.planar), *(z for track in body.faces.tracks for z in track.levels)]
+        [*(flat.z for flat in body.faces.planar), *(z for faces in body.faces.spatial for z in faces.levels)]
     )
     stray_floors = {round(z, 6) for z in solid.floors if np.abs(heights - z).min() > tolerance}
     for floor in sorted(stray_floors)[:3]:

@@ -1,19 +1,16 @@
-"""Measures a solid against a body that has tracks, such as a barrel cam, whose edges lie in no plane."""
+"""Measures a solid against a body whose edges lie in no plane, such as a barrel cam or a globoidal cam."""
 
 import numpy as np
 
 from camcad.bodies.body import Body
-from camcad.bodies.track import Track
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Reals
-from camcad.geometry.primitives import Arc
 from camcad.units import length_text
 from camcad.verify.cad.patch import Patch
 from camcad.verify.measure import CurveSet, Measurement, curve_set, near
 from camcad.verify.segments import Segments
 
 Levels = dict[float, list[Curve]] | dict[float, Segments]
-_FLANK_FRACTIONS = np.linspace(0.01, 0.99, 5)  # Where a flank is sampled, from the track's floor to its outer radius.
 _SEARCH_RADIUS = 0.1  # In mm. A mesh's triangles are looked for this far round a point.
 _FAR = 1e9  # In mm. The distance of a point near which nothing has been found.
 
@@ -41,22 +38,12 @@ def measure_covering(
     body: Body, levels: Levels, patches: list[Patch], triangles: Reals | None, result: Measurement, tolerance: float
 ) -> None:
     """Check that the file covers the body: the edges of its level faces, and the whole of its flanks."""
-    edges: dict[float, list[Curve]] = {}
-    for flat in body.faces.planar:
-        edges.setdefault(flat.z, []).extend(border.piece for loop in flat.loops for border in loop)
-    sloping = []
-    for track in body.faces.tracks:
-        for path, is_dwell in zip(track.paths, track.is_dwell, strict=True):
-            if is_dwell:
-                z, arcs = _dwell_edges(track, path)
-                edges.setdefault(z, []).extend(arcs)
-            else:
-                radii = track.floor + _FLANK_FRACTIONS * (track.outer - track.floor)
-                sloping.append(track.points(path, path.grid(48, least=1)[:, None], radii).reshape(-1, 3))
-    for z, curves in edges.items():
+    for z, curves in body.faces.level_edges.items():
         heights = [height for height in levels if abs(height - z) <= tolerance]
         if not heights:
             result.faults.append(f"it has no edges at z = {length_text(z)}, where the part has a level face.")
+            continue
+        if not curves:
             continue
         points = curve_set(tuple(curves)).points
         distances = np.min(
@@ -66,18 +53,10 @@ def measure_covering(
         result.record(
             float(distances.max()), f"{near(points[distances.argmax()])}, z = {length_text(z)}, where it misses an edge"
         )
-    if sloping:
-        points = np.concatenate(sloping)
+    points = np.concatenate([faces.sloping_points() for faces in body.faces.spatial])
+    if len(points):
         distances = _distance_to_patches(points, patches) if triangles is None else _distance_to_mesh(points, triangles)
         result.record(float(distances.max()), f"{place_text(points[distances.argmax()])}, where it misses the flank")
-
-
-def _dwell_edges(track: Track, path: Curve) -> tuple[float, list[Arc]]:
-    """Return the height of a dwell's level flank, and the arcs that are its inner and outer edges."""
-    radii = (track.floor, track.outer)
-    ends = [track.polar(path, np.array([path.start, path.end]), radius)[0] for radius in radii]
-    arcs = [Arc(0j, radius, a.real, b.real - a.real) for radius, (a, b) in zip(radii, ends, strict=True)]
-    return float(ends[0][0].imag), arcs
 
 
 def _distance_to_patches(points: Reals, patches: list[Patch]) -> Reals:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from camcad.bodies.barrel import Barrel
 from camcad.bodies.track import Track
+from camcad.bodies.tracked import TrackedBarrel
 from camcad.geometry.jet import Indices, Reals
 from camcad.geometry.search import maximum_along_curves
 from camcad.machining.setup.milling import BarrelSetup
@@ -16,8 +16,7 @@ from camcad.verify.measure import Measurement
 
 _CLOSE = 0.1  # In mm. A step that comes this near to a flank is sampled finely.
 _STEP = math.radians(1)  # The most that the barrel turns between two samples.
-_CELLS = 7200  # The number of cells round a flank.
-_CELL_ANGLES = math.tau * np.arange(_CELLS) / _CELLS
+_CELLS = 7200  # The number of cells in one turn of a flank.
 _MAX_TIPS = 40  # The most depths of passes at which a flank is measured.
 
 
@@ -58,7 +57,7 @@ def _depths(path: FourAxisPath, setup: BarrelSetup, index: Indices, fraction: Re
     return np.minimum(deepest, into(part.outer, 0.0, part.length)), np.max(rounds, axis=0)
 
 
-def flank_foot(part: Barrel) -> float:
+def flank_foot(part: TrackedBarrel) -> float:
     """Return the least Z at which a flank has material: the floor, or where a roller leaves a tube's wall."""
     aside = max(track.max_side_offset for track in part.tracks) if part.is_tube else 0.0
     return math.sqrt(part.floor**2 - aside**2)
@@ -100,16 +99,21 @@ def left_on_flank(path: FourAxisPath, close: Indices, setup: BarrelSetup, track:
     tips = tips[np.argsort(-counts)[: min(_MAX_TIPS, int((counts > 100).sum()))]]
     foot = flank_foot(setup.part)
     levels = np.r_[np.linspace(foot, track.outer, 5), tips, tips - 2 * slack].clip(foot, track.outer)
-    left, worst_level = np.zeros(_CELLS), np.zeros(_CELLS)
+    first, last = track.span
+    cells = first + math.tau * np.arange(round(_CELLS * (last - first) / math.tau)) / _CELLS
+    left, worst_level = np.zeros(len(cells)), np.zeros(len(cells))
     for u in np.unique(levels.round(9)).tolist():
         kept = np.flatnonzero(pose.z <= u + slack)
         clearance = track.clearance(CutterPose(*(each[kept] for each in pose)).axis(u), pose.x[kept])
         joined = (np.diff(kept) == 1) & (np.diff(index[kept]) == 0)
-        at_level = _least_per_cell(clearance.t, clearance.gap - path.radius[index[kept]], np.flatnonzero(joined))
+        gaps = clearance.gap - path.radius[index[kept]]
+        at_level = _least_per_cell(clearance.t - first, gaps, np.flatnonzero(joined), len(cells))
+        heights = track.centre(cells).imag - track.half_width * np.cos(np.angle(track.centre(cells, 1) + u))
+        at_level[(heights < 0) | (heights > setup.part.length)] = 0  # An open track runs on beyond the ends.
         if setup.part.is_tube:  # In its bore there is nothing to leave.
-            at_level[np.hypot(u, track.across(_CELL_ANGLES, u)) < track.floor] = 0
+            at_level[np.hypot(u, track.across(cells, u)) < track.floor] = 0
         worst_level, left = np.where(at_level > left, u, worst_level), np.maximum(left, at_level)
-    around, worst = track.outer * np.exp(1j * _CELL_ANGLES), int(left.argmax())
+    around, worst = track.outer * np.exp(1j * cells), int(left.argmax())
     name = f"the {setup.part.kind}"
     if setup.part.kind != "face":
         name += f"'s flank that faces {'up' if track.side > 0 else 'down'}"
@@ -123,8 +127,8 @@ def left_on_flank(path: FourAxisPath, close: Indices, setup: BarrelSetup, track:
     return float(left[worst])
 
 
-def _least_per_cell(t: Reals, gaps: Reals, firsts: Indices) -> Reals:
-    """Return the least gap with which the cutter passes each cell, or infinity where it never does.
+def _least_per_cell(t: Reals, gaps: Reals, firsts: Indices, count: int) -> Reals:
+    """Return the least gap with which the cutter passes each of `count` cells, or infinity where it never does.
 
     `t` and `gaps` give each sample's angle on the track and its gap. Each sample in `firsts` is joined to the next one,
     and the gap is interpolated linearly between the two.
@@ -136,8 +140,8 @@ def _least_per_cell(t: Reals, gaps: Reals, firsts: Indices) -> Reals:
     pair = np.repeat(np.arange(len(firsts)), sizes)
     cells = low[pair] + np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     fraction = ((cells - start[pair]) / np.where(width == 0, 1, width)[pair]).clip(0, 1)
-    lowest = np.full(_CELLS, np.inf)
+    lowest = np.full(count, np.inf)
     np.minimum.at(
-        lowest, cells.astype(int) % _CELLS, gaps[firsts[pair]] * (1 - fraction) + gaps[firsts[pair] + 1] * fraction
+        lowest, cells.astype(int) % count, gaps[firsts[pair]] * (1 - fraction) + gaps[firsts[pair] + 1] * fraction
     )
     return lowest

@@ -1,0 +1,141 @@
+"""The CarvedCam: a round plate whose rim a turret's rollers have carved, as in a globoidal cam or a barrel indexer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from camcad.bodies.body import Faces
+from camcad.bodies.carved_views import CarvedViews
+from camcad.bodies.carving import SIDES, Carving, Lane
+from camcad.bodies.clearances import LEAST_LAND
+from camcad.bodies.plate import Plate
+from camcad.bodies.views import Unrolled
+from camcad.errors import DesignError, JobError
+from camcad.geometry.chain import Chain
+from camcad.geometry.contour import Contour
+from camcad.geometry.curve import Curve, Formula
+from camcad.geometry.jet import Jet, Points, Reals
+from camcad.geometry.primitives import sides_of_box
+from camcad.geometry.search import intervals
+from camcad.units import at_most, length_text
+
+_OVERSIZE = 1.0  # In mm. The blank that writers carve is this much larger in radius, so that no faces touch.
+
+
+@dataclass(frozen=True, eq=False)
+class CarvedCam:
+    """The body of a cam in space: a round `blank` of the rim's outer radius, less the `carving`."""
+
+    blank: Plate
+    carving: Carving
+    plan_is_true = False
+    plane_outline = None
+    drawn = ()
+
+    def __post_init__(self) -> None:
+        """Refuse a rib that is cut through, a foil at an end, and a feature in the way of the rollers."""
+        rim, rib = self.carving.rim, self.carving.rib_width
+        if rib is not None and rib < LEAST_LAND:
+            raise DesignError(
+                f"the rollers cut through the rib between them by {length_text(max(-rib, 0.0), digits=2)}. "
+                "Use smaller rollers, rollers that lie further apart, or a gentler motion."
+            )
+        for _, heights in self.carving.dwell_edges():
+            if np.abs(heights[:, None] - [0, rim.length]).min() < LEAST_LAND:
+                raise DesignError(
+                    "in a dwell, an edge of a groove lies in the cam's end face, which would leave a foil. "
+                    f"Make the thickness at least {length_text(8 * LEAST_LAND)} greater or smaller."
+                )
+        if self._has_loose_ring:
+            raise DesignError("a groove parts a ring from the cam's end. Use a greater thickness, or a smaller one.")
+        for feature in self.blank.features[1:]:
+            if feature.contour.max_radius > rim.core - LEAST_LAND:
+                verb = "breaks through" if feature.is_hole else "stands out beyond"
+                raise DesignError(
+                    f"{feature.name} {verb} the floor of the grooves. Keep it within a diameter of "
+                    f"{at_most(2 * (rim.core - 2 * LEAST_LAND))}, or make the cam larger."
+                )
+
+    @property
+    def _has_loose_ring(self) -> bool:
+        """Whether a closed groove breaks out of an end face all the way round, and leaves material beyond itself."""
+        carving, rim = self.carving, self.carving.rim
+        for groove in (groove for groove in carving.grooves if groove.is_closed):
+            for side in SIDES:
+                depths = np.array([[0.0], [rim.depth]])
+                flank = carving.flank(groove, side, carving.cam_angles(groove, 360), depths)
+                top_is_inside, foot_is_inside = side * flank.lateral < rim.end(depths)
+                if top_is_inside.any() and not foot_is_inside.any():
+                    return True
+        return False
+
+    @property
+    def end_wall(self) -> float | None:
+        """The thinnest wall that a dwell leaves between a groove's top edge and the end face behind it."""
+        length = self.carving.rim.length
+        tops = ((side, heights[0]) for side, heights in self.carving.dwell_edges() if 0 < heights[0] < length)
+        return min((float(length - top if side > 0 else top) for side, top in tops), default=None)
+
+    # The Body protocol
+
+    @cached_property
+    def faces(self) -> Faces:
+        oversize = replace(self.blank, outline=Contour.circle(self.carving.rim.outer + _OVERSIZE))
+        return oversize.faces._replace(carving=self.carving)
+
+    @property
+    def volume(self) -> float:
+        return self.blank.volume - self.carving.volume
+
+    @property
+    def thinnest_wall(self) -> float | None:
+        walls = [self.carving.rim.core - hole.contour.max_radius for hole in self.blank.features if hole.is_hole]
+        return min(filter(None, [*walls, self.blank.thinnest_wall]), default=None)
+
+    @cached_property
+    def plan(self) -> tuple[Chain, ...]:
+        """The top edges of the grooves, seen from outside: x is the distance round the waist from +x, and y is z."""
+        rim = self.carving.rim
+        edges = (edge for lane in self.carving.lanes for side in SIDES for edge in self._unrolled_edges(lane, side))
+        frame = Chain("UNROLLED_BARREL", sides_of_box(complex(math.tau * rim.waist, rim.length)))
+        return frame, *(Chain("UNROLLED_TRACK", (edge,), closed=False) for edge in edges)
+
+    def _unrolled_edges(self, lane: Lane, side: float) -> Iterator[Curve]:
+        """Yield the parts of a lane's top edge that lie on the cam, as a spline through close points."""
+        from scipy.interpolate import make_interp_spline
+
+        rim, directions = self.carving.rim, np.linspace(0, math.tau, 721)
+        laterals = self.carving.lateral(lane, side, directions, 0.0)
+        spline = make_interp_spline(directions, rim.waist * directions + 1j * rim.point(0.0, laterals).imag, 5)
+
+        def edge(t: Reals, order: int) -> Jet:
+            return Jet.of([spline(t, derivative) for derivative in range(order + 1)])
+
+        for start, end in intervals(lambda t: np.abs(spline(t).imag / rim.length - 0.5) < 0.5, directions):
+            if end - start > 1e-3:
+                yield Formula(edge, start, end)
+
+    @property
+    def caution(self) -> str:
+        diameter = length_text(2 * self.carving.rim.waist)
+        return f"DRAWING AID, NOT A CUTTING PATH: the top edges of the grooves, unrolled at diameter {diameter}"
+
+    @property
+    def views(self) -> CarvedViews:
+        return CarvedViews(**vars(self.blank.views), carving=self.carving, surface=Unrolled(self.plan, self.caution))
+
+    def require_plan(self, *, may_be_aid: bool) -> None:
+        if not may_be_aid:
+            raise JobError("this cam has no plane contour. Use step or stl; or dxf or svg for its unrolled grooves.")
+
+    def distance(self, points: Points, z: Reals) -> Reals:
+        depth_in_cut = self.carving.depth_in_cut(points, z)
+        beyond_ends = np.maximum(-z, z - self.blank.thickness).clip(0)
+        # The nearest surface is either what is left of the blank's, or that of the cut within the blank.
+        to_blank = np.hypot(self.blank.distance(points, z), depth_in_cut.clip(0))
+        return np.asarray(np.minimum(to_blank, np.hypot(depth_in_cut, beyond_ends)))

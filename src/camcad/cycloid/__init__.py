@@ -1,0 +1,1 @@
+"""The disc and the ring of a cycloidal reducer. Start at `disc`, the design; `gearing` has its geometry."""
