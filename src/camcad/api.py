@@ -119,7 +119,8 @@ def verify_file(
     post: str | None = None,
     part: str | None = None,
     mill: Mapping[str, Any] | None = None,
-    grind: Mapping[str, Any] | None = None,
+    grind: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    hardening: Mapping[str, Any] | None = None,
     layer: str | Sequence[str] | None = None,
     units: str | None = None,
     align: bool = False,
@@ -127,8 +128,8 @@ def verify_file(
     """Measure a DXF, STEP or G-code `file` against a `job` or a Part. The result has `ok`, and `faults` to say why not.
 
     - `post`: the controller in whose dialect a program is read. The default is the job's.
-    - `part`: "hub", "conjugate" or "mate", for a job's second part. By default the file's name decides.
-    - `mill`, `grind`: the machining keys, as for `Part.export`. A Part needs one of them to judge a program.
+    - `part`: the role of a further part, such as "hub" or "conjugate". By default the file's name decides.
+    - `mill`, `grind`, `hardening`: the machining keys, as for `Part.export`. A Part needs them to judge a program.
     - `layer`: the layer or layers of a DXF file to read. The default is all.
     - `units`: the true unit of a DXF file: "mm", "inch", "cm" or "m".
     - `align`: whether to move, turn, mirror and rescale the file to its best fit before it is measured.
@@ -144,10 +145,11 @@ def verify_file(
     from camcad.deliver.importing import ImportOptions
 
     options = ImportOptions.of(layer, units, align)
+    programs = {"mill": mill, "grind": grind, "hardening": hardening}
     if isinstance(job, Part):
-        return _json(measure_against_part(job, as_path(file=file), post, part, {"mill": mill, "grind": grind}, options))
-    if mill is not None or grind is not None:
-        raise JobError("`mill` and `grind` go with a Part. For a job, put them into the job.")
+        return _json(measure_against_part(job, as_path(file=file), post, part, programs, options))
+    if any(table is not None for table in programs.values()):
+        raise JobError("`hardening`, `mill` and `grind` go with a Part. For a job, put them into the job.")
     return _json(measure_against(job, as_path(file=file), post, part, options))
 
 

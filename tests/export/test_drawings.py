@@ -18,6 +18,7 @@ from roller import STEEP, position
 
 import camcad
 from camcad.deliver.drawing.content import DrawingSheet
+from camcad.deliver.drawing.tolerances import shows_datums
 from camcad.export.drawing.pdf import pdf_bytes
 from camcad.export.drawing.sheet import Label
 from camcad.job.loading import open_job
@@ -64,7 +65,8 @@ def test_no_text_overlaps_on_a_sample(path, tmp_path):
         (tmp_path / "sheet.pdf").write_bytes(pdf_bytes(drawn.laid_out.sheet))
         texts, boxes = words(tmp_path / "sheet.pdf")
         assert overlapping(texts, boxes) == []
-        assert {"A–A", "Scale", "Design"} <= {*texts} and "report." not in texts
+        has_datums = shows_datums(drawn.part.body.views, drawn.deliverable.datasheets[drawn.part.role])
+        assert {"C–C" if has_datums else "A–A", "Scale", "Design"} <= {*texts} and "report." not in texts
 
 
 def test_text_that_overlaps_is_found(job, tmp_path):

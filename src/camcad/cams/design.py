@@ -343,6 +343,7 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
         return self._adapt_loads(rigid) if rigid else None
 
     def _rigid_loads(self, output: OutputMember, kinematics: CamKinematics) -> RigidLoads | None:
+        """Return the loads on a cam of these kinematics, or None if the keys give none."""
         args = self._cam_args
         if not (args.loads and args.rpm):
             return None

@@ -50,7 +50,7 @@ class CamKinematics:
 
     @property
     def departure(self) -> Departure | None:
-        """How far the motion differs from the one asked for, or None if it is that one."""
+        """The amount by which the motion differs from the one asked for, or None if it is that one."""
         return None
 
     def resized(self, size: float) -> CamKinematics:

@@ -18,7 +18,7 @@ from camcad.geometry.jet import Jet, Reals
 
 
 class Aim(NamedTuple):
-    """How far inside its limits a motion is to stay."""
+    """The margins by which a motion is to stay inside its limits."""
 
     angle: float  # In radians.
     radius: float  # In mm.

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from camcad.programs.process import Process
 
 # A pattern for what may follow a build's name in the files of its second parts. A camshaft adds its own.
-SECOND_STEMS = "hub|conjugate|mate|turret|ring|assembly"
+SECOND_STEMS = "hub|conjugate|mate|assembly"
 
 
 class RationalFit(Protocol):

@@ -166,7 +166,7 @@ class Design(ABC, Generic[Results]):
 
     @property
     def read_as(self) -> str:
-        """How the measured files that the design is copied from were read. It is empty if there are none."""
+        """An account of how the design's measured files were read. It is empty if there are none."""
         return " ".join(self._read_as())
 
     @property

@@ -13,7 +13,7 @@ from camcad.keys.fields import DEVICES, Choice
 from camcad.keys.reading import Reader
 from camcad.units import Units, message_units
 
-_RESERVED_SUFFIXES = f"{SECOND_STEMS}|mill|grind|nurbs|arcs|motion|ecam|poses"
+_RESERVED_SUFFIXES = f"{SECOND_STEMS}|mill|grind|nurbs|arcs|motion|ecam"
 _METRIC_ALIASES = dict.fromkeys(("millimetres", "millimeters", "millimetre", "millimeter", "metric"), "mm")
 
 

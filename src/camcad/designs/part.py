@@ -129,10 +129,9 @@ class Part:
         """Write files called `name` into the folder `out`, each verified as written, and return the summary.
 
         `formats` are names such as "dxf,step"; by default the usual ones. `mill`, `grind` and `probe` have the keys of
-        a job file's tables, in millimetres, and each gives a program. With `hardening`, they go that route.
-        `units` are those of the files and the summary,
-        "mm" or "inch". With `strict`, a failed check of the part's design raises a DesignError. On a CamcadError, no
-        file is written.
+        a job file's tables, in millimetres, and each gives a program. With `hardening`, they go that route. `units` are
+        those of the files and the summary, "mm" or "inch". With `strict`, a failed check of the part's design raises a
+        DesignError. On a CamcadError, no file is written.
 
         >>> import camcad
         >>> shaft = camcad.Part(camcad.png_profile(3, diameter=32, eccentricity=1.12), thickness=5)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class CuttingData(NamedTuple):
-    """How fast a material is cut. Surface speeds are in m/min."""
+    """The speeds and the feed at which a material is cut. Surface speeds are in m/min."""
 
     hss_speed: float | None  # For high-speed steel, or None if that does not cut the material.
     carbide_speed: float

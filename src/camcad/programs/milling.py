@@ -88,7 +88,7 @@ class Mill(MillingProcess):
 
 
 class MillingPlan(NamedTuple):
-    """What a route asks of one milling program: the walls to cut, and the stock before and after."""
+    """The share of a route that falls to one milling program: the walls to cut, and the stock before and after."""
 
     layers: tuple[Layer, ...]
     leave: Mapping[Layer, float]

@@ -207,6 +207,7 @@ class BarrelRoute(Route):
     barrel: TrackedBarrel
 
     def _set_up(self, context: ProgramContext) -> SetUp:
+        """Set up the milling of the tracks, and any finishing of them after hardening."""
         from camcad.programs.barrel import set_up_barrel_milling
         from camcad.programs.hardening import as_hard, as_soft
 

@@ -155,6 +155,7 @@ class PolygonJoint(SolidDesign[JointResults]):
         )
 
     def _second_parts(self) -> Iterator[Workpiece]:
+        """Yield the hub, if there is one. It stands on the shaft in the assembly."""
         if self._hub_table and self._hub_plate and self._fit:
             plate = self._hub_plate
             yield Workpiece(

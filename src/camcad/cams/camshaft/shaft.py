@@ -13,7 +13,7 @@ from pydantic import Field
 from camcad.bodies.plate import Plate
 from camcad.cams.camshaft.members import Member, ShaftCam
 from camcad.cams.camshaft.timing import TimingView
-from camcad.cams.camshaft.tool_path import ToolPath, ToolPathResults
+from camcad.cams.camshaft.tool_path import ToolPathResults, ToolPointPath
 from camcad.cams.columns import ColumnTable, csv_step_count
 from camcad.cams.disc.cam import Cam
 from camcad.cams.disc.results import ConjugateResults, DiscResults
@@ -51,7 +51,7 @@ class StationResults(Result):
     z: Millimetres
 
 
-class TorqueResults(Result):
+class ShaftTorqueResults(Result):
     """The summed torque of the cams that have loads. The values are None if an impact leaves it unbounded."""
 
     max_torque: NewtonMetres | None
@@ -64,7 +64,7 @@ class ShaftResults(Result):
     """The results of the shaft as a whole: where its plates stand, and their summed torque."""
 
     cams: Annotated[tuple[StationResults, ...], Layout.ROWS]
-    torque: Annotated[TorqueResults | None, Layout.INLINE] = None
+    torque: Annotated[ShaftTorqueResults | None, Layout.INLINE] = None
     tool_point: ToolPathResults | None = None
 
 
@@ -138,7 +138,7 @@ class Camshaft(Design[CamshaftResults]):
                 raise key_error("camshaft", f"two of its cams are called {role!r}. Give each its own name.")
             with error_context(f"camshaft.cams[{number}]"):
                 self._members.append(Member(role, entry, self._on_this_shaft(entry.cam)._at_phase(entry.phase)))
-        self._path = ToolPath.of(tool_point, self._members) if tool_point else None
+        self._path = ToolPointPath.of(tool_point, self._members) if tool_point else None
 
     def _on_this_shaft(self, cam: Cam) -> Cam:
         """Return a cam with the speed of the others and the shaft's material, where it has none of its own."""
@@ -194,13 +194,13 @@ class Camshaft(Design[CamshaftResults]):
         shaft = ShaftResults(cams=rows, torque=self._torque(), tool_point=self._path.results if self._path else None)
         return CamshaftResults(camshaft=shaft, cams=cams)
 
-    def _torque(self) -> TorqueResults | None:
+    def _torque(self) -> ShaftTorqueResults | None:
         """Find the extremes and the mean of the summed torque. Return None if no cam has loads."""
         timing = TimingView(self._members)
         if not timing.has_torque:
             return None
         if any(member.cam._rigid and member.cam._rigid.train.has_impact for member in self._members):
-            return TorqueResults(max_torque=None, min_torque=None, mean_torque=None)
+            return ShaftTorqueResults(max_torque=None, min_torque=None, mean_torque=None)
         angles = np.linspace(0, 360, 3601)
         most = maximum(timing.torque, angles, rounds=3).value
         least = minimum(timing.torque, angles, rounds=3).value
@@ -208,7 +208,7 @@ class Camshaft(Design[CamshaftResults]):
         figures = (most, least, float(torques.mean()), float(np.sqrt(np.mean(torques**2))))
         most, least, mean, rms = (round(torque, 6) / NEWTON_METRE for torque in figures)
         drive = drive_results(rms=rms, mean=mean, peak=max(most, -least), rpm=self._rpm or 0.0)
-        return TorqueResults(max_torque=most, min_torque=least, mean_torque=mean, drive=drive)
+        return ShaftTorqueResults(max_torque=most, min_torque=least, mean_torque=mean, drive=drive)
 
     def _checks(self) -> Iterator[Check]:
         """Yield each cam's own checks, and the clearances of the followers' pivots and of the tool point."""

@@ -78,7 +78,7 @@ def _obstacle(number: int, keys: ObstacleTable) -> _Obstacle:
 
 
 @dataclass(frozen=True, eq=False)
-class ToolPath:
+class ToolPointPath:
     """The path of the tool point, by the stated motions of the cams for `x` and for `y`."""
 
     keys: ToolPathTable
@@ -87,7 +87,7 @@ class ToolPath:
     obstacles: Sequence[_Obstacle]
 
     @classmethod
-    def of(cls, keys: ToolPathTable, members: Sequence[Member]) -> "ToolPath":
+    def of(cls, keys: ToolPathTable, members: Sequence[Member]) -> "ToolPointPath":
         """Find the two cams by their names, and refuse one whose motion is no travel along a line."""
         by_name = {member.role: member for member in members}
         for axis, name in keys.given("x", "y").items():

@@ -447,6 +447,7 @@ class Cam(TurningCam[DiscResults, DiscShape]):
             yield groove_row(self._cam_args.roller_radius, self._groove_depth, self._play or 0.0, units)
 
     def _description(self, role: str, units: Units) -> Datasheet:
+        """Describe the first cam, or the conjugate one with its own sizes."""
         if role and self._conjugate:
             rows = list(self._follower_rows(self._conjugate.kinematics, units, ": the second of the rigid pair"))
             if self._conjugate_clearance:

@@ -21,7 +21,7 @@ _USUAL_RADII = (5.0, 250.0)  # In mm. The largest radius of most cams lies betwe
 
 
 class Gauging(NamedTuple):
-    """What the job says about the cam that was measured."""
+    """The facts that the job gives about the cam that was measured."""
 
     job_unit: float  # In mm.
     base_radius: float | None  # None unless the job gives it as a number.
@@ -40,7 +40,7 @@ class Gauging(NamedTuple):
 
 
 class LengthUnit(NamedTuple):
-    """What a 1 in the file stands for, in mm or in a pivoted gauge's degrees, and how that is known."""
+    """The size of a 1 in the file, in mm or in a pivoted gauge's degrees, and how that is known."""
 
     size: float
     description: str

@@ -153,7 +153,7 @@ class Scan:
 
     @cached_property
     def defects(self) -> Defects:
-        """What the readings hold besides the cam. A drawing was never gauged, and a step would pass for drift."""
+        """The defects in the readings. A drawing was never gauged, and a step would pass for drift."""
         kinds = {"runout"} if self.is_drawing else {"spikes", "drift", "runout"}
         if self.steps:
             defects = find_defects(without_steps(self.readings, self.steps), Tracer(), kinds & {"spikes"})

@@ -17,19 +17,19 @@ from camcad.geometry.regions import lines_in
 _FOLLOWER_MARGIN = 11.0  # The follower is broken off this many millimetres outside the plan.
 
 
-def add_marks(sheet: Sheet, views: Views, datasheet: Datasheet, corners: Points) -> None:
-    """Add all the marks to the plan. `corners` are its lower left and upper right corners on the paper."""
+def add_marks(sheet: Sheet, views: Views, datasheet: Datasheet, corners: Points, letter: str) -> None:
+    """Add all the marks to the plan. `corners` are its two corners on the paper, and `letter` names the section."""
     import shapely
 
     window = shapely.box(*xy_rows(corners).ravel()).buffer(_FOLLOWER_MARGIN)
     follower = [shapely.LineString(xy_rows(sheet.origin + sheet.scale * line)) for line in datasheet.follower]
     visible = lines_in([line.intersection(window) for line in follower])
     sheet.strokes += [Stroke(line, "PHANTOM") for line in visible]
-    _add_centre_lines(sheet, views, corners)
+    _add_centre_lines(sheet, views, corners, letter)
     _add_zero(sheet, views, datasheet, corners)
 
 
-def _add_centre_lines(sheet: Sheet, views: Views, corners: Points) -> None:
+def _add_centre_lines(sheet: Sheet, views: Views, corners: Points, letter: str) -> None:
     """Draw the section line with its arrows and letters, the upright centre line, and a cross in each hole."""
     line = views.line
     through = sheet.origin + sheet.scale * line.through
@@ -38,7 +38,7 @@ def _add_centre_lines(sheet: Sheet, views: Views, corners: Points) -> None:
     for end in ends.tolist():
         sheet.strokes.append(Stroke(end + 1j * line.direction * np.array([0, -7])))
         sheet.heads.append(arrow(end, 1j * line.direction))
-        place_label(sheet, "A", end - 10j * line.direction, 4)
+        place_label(sheet, letter, end - 10j * line.direction, 4)
     if views.has_axis:
         sheet.strokes.append(Stroke(sheet.origin.real + 1j * (corners.imag + np.array([-3, 3])), "CENTRE"))
     for hole in views.holes:

@@ -92,7 +92,7 @@ class ToleranceMarks:
     def add(self, dimensions: Mapping[str, DimensionLine]) -> None:
         """Add the datums and the call-outs. `dimensions` are those of the features' sizes, by the features' names."""
         keys, datums = self.datasheet.drawing, self.views.datums
-        if keys.profile_tolerance or keys.runout or self.views.journals:
+        if shows_datums(self.views, self.datasheet):
             for letter, datum in zip("AB", datums, strict=False):
                 self._add_datum(letter, dimensions.get(datum.feature), datum.anchors)
         # Two journals make one common axis. The two edges of a bar are two datums in turn.
@@ -198,6 +198,11 @@ class ToleranceMarks:
         meets_text = meets(leaders, [*shapely.buffer(text_boxes(self.sheet), 1.0), *self._taken])
         best = int(np.argmin(cost[tried] + _CROSSING_COST * crossed + 1e4 * meets_text))
         return complex(corners[corner[best]]), int(sides[side[best]]), complex(tips[tip[best]])
+
+
+def shows_datums(views: Views, datasheet: Datasheet) -> bool:
+    """Tell whether the sheet marks its datums, which take the letters A and B."""
+    return bool(datasheet.drawing.profile_tolerance or datasheet.drawing.runout or views.journals)
 
 
 def has_call_outs(datasheet: Datasheet) -> bool:

@@ -14,7 +14,7 @@ from camcad.deliver.drawing.placing import place_label
 from camcad.deliver.drawing.points import add_point_tables, strip_height
 from camcad.deliver.drawing.tables import Rows, add_tables
 from camcad.deliver.drawing.title_block import MARGIN, TABLES_LEFT, add_title_block
-from camcad.deliver.drawing.tolerances import ToleranceMarks, has_call_outs
+from camcad.deliver.drawing.tolerances import ToleranceMarks, has_call_outs, shows_datums
 from camcad.export.drawing.sheet import PAPER, Label, Sheet, Stroke
 from camcad.export.shapes import points_on
 from camcad.geometry.jet import Points
@@ -50,7 +50,7 @@ class _View(NamedTuple):
 
 
 class _Places(NamedTuple):
-    """Where the origins of the two views lie on the paper, the height between them, and whether they fit there."""
+    """The origins of the two views on the paper, the height between them, and whether they fit there."""
 
     plan: complex
     section: complex
@@ -105,8 +105,9 @@ def lay_out(
         sheet.strokes.append(Stroke(section_origin.real + 1j * (section_corners.imag + np.array([-3, 3])), "CENTRE"))
     add_title_block(sheet, datasheet)
     add_point_tables(sheet, point_tables)
-    add_marks(sheet, views, datasheet, plan_corners)
-    place_label(sheet, "A–A", complex(section_corners.real.mean(), divider + 5 * side), 4)
+    letter = "C" if shows_datums(views, datasheet) else "A"
+    add_marks(sheet, views, datasheet, plan_corners, letter)
+    place_label(sheet, f"{letter}–{letter}", complex(section_corners.real.mean(), divider + 5 * side), 4)
     if unrolled:
         _add_unrolled(sheet, unrolled, datasheet.sense, complex(plan_corners.real.mean(), unrolled_bottom + 14))
     clear_dimension_texts(sheet)

@@ -33,7 +33,7 @@ _SMALLEST_OUTLIER = 0.005  # mm from the smoothed wall.
 
 
 class ProbingOptions(NamedTuple):
-    """What the user says about a file of probed points. Each may be left to camcad."""
+    """The options for reading a file of probed points. Each may be left to camcad."""
 
     probe_radius: float = 0.0  # In the job's units.
     role: str | None = None  # The part's; by default the file's name chooses it.

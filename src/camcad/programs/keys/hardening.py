@@ -16,7 +16,7 @@ _HARD_MILL = (
 
 
 class _HardMilling(MillingKeys):
-    """What sets the milling of a hardened part apart: its blank is whatever the soft program left."""
+    """The keys for milling a hardened part, whose blank is whatever the soft program left."""
 
     place = HARD_MILL
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from camcad.geometry.jet import Indices, Reals
 from camcad.units import MILLIMETRES, Units
 from camcad.verify.cad.solid import Solid
 from camcad.verify.segments import Segments
@@ -23,7 +24,7 @@ def read_stl(path: Path, units: Units) -> list[Solid]:
     xy, z = corners[..., 0] + 1j * corners[..., 1], corners[..., 2]
 
     # In a closed mesh each edge is walked once in either direction.
-    vertex = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)[1].reshape(-1, 3)
+    vertex = _vertex_numbers(corners.reshape(-1, 3)).reshape(-1, 3)
     following = np.roll(vertex, -1, axis=1)
     forth = np.sort((vertex * vertex.size + following).ravel())  # One number for each directed edge.
     back = np.sort((following * vertex.size + vertex).ravel())
@@ -39,3 +40,11 @@ def read_stl(path: Path, units: Units) -> list[Solid]:
     volume = np.linalg.det(corners).sum() / 6  # The signed tetrahedra between the origin and each triangle.
     centroids = corners[is_wall].mean(axis=1)
     return [Solid(levels, [], floors, float(volume), float(area), points=centroids, triangles=corners)]
+
+
+def _vertex_numbers(points: Reals) -> Indices:
+    """Give equal rows of x, y and z one number. This is several times as fast as `np.unique` along an axis."""
+    order = np.lexsort(points.T)
+    numbers = np.empty(len(points), int)
+    numbers[order] = np.append(0, np.cumsum(np.diff(points[order], axis=0).any(axis=1)))[: len(points)]
+    return numbers
