@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from camcad.cams.camshaft.members import Member
-from camcad.cams.camshaft.tool_path import ToolPath
+from camcad.cams.camshaft.tool_path import ToolPointPath
 from camcad.cams.columns import Column
 from camcad.cams.motions.cycle import rate
 from camcad.cams.rigid_loads import NEWTON_METRE
@@ -24,7 +24,7 @@ class TimingView(MovingView):
     """The moving view of some cams' followers as the shaft turns."""
 
     members: Sequence[Member]
-    path: ToolPath | None = None
+    path: ToolPointPath | None = None
 
     @property
     def has_torque(self) -> bool:
