@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from camcad.api import load_design as load_design
     from camcad.api import load_part as load_part
     from camcad.api import simulate as simulate
+    from camcad.api import sweep as sweep
     from camcad.api import verify_file as verify_file
     from camcad.cams.barrel.cam import BarrelCam as BarrelCam
     from camcad.cams.camshaft.shaft import Camshaft as Camshaft
@@ -69,7 +70,7 @@ if TYPE_CHECKING:
 
 # Each module, and the public names that it defines.
 _PUBLIC_NAMES = {
-    "api": "build build_many check inspect load_design load_part simulate verify_file",
+    "api": "build build_many check inspect load_design load_part simulate sweep verify_file",
     "cams.barrel.cam": "BarrelCam",
     "cams.camshaft.shaft": "Camshaft",
     "cams.disc.cam": "Cam",

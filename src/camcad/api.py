@@ -154,6 +154,31 @@ def verify_file(
 
 
 @typed
+def sweep(job: PathName | Mapping[str, Any], ranges: Mapping[str, Iterable[Any]]) -> dict[str, Any]:
+    """Check each variant of a `job` in which some keys take other values, as `camcad sweep --json` does.
+
+    `ranges` has the values of each key, in the job's units. A key is written as in messages, such as
+    "cam.motion[1].to". The result's `variants` each have their `values`, `ok`, `checks`, and an `error` if refused.
+    To vary a Design, use its `replace`.
+
+    >>> import camcad
+    >>> result = camcad.sweep("templates/jobs/cam.toml", {"cam.base_radius": [12, 30]})
+    >>> [variant["ok"] for variant in result["variants"]]
+    [False, True]
+    """
+    from camcad.job.loading import JobText
+    from camcad.job.studies.sweep import sweep_job
+    from camcad.keys.reading import as_toml_values
+
+    if not all(
+        isinstance(key, str) and isinstance(values, Iterable) and not isinstance(values, str)
+        for key, values in ranges.items()
+    ):
+        raise JobError('ranges must give a list of values for each key, as in {"cam.base_radius": [20, 30]}.')
+    return _json(sweep_job(JobText.of(job), {key: as_toml_values(list(values)) for key, values in ranges.items()}))
+
+
+@typed
 def simulate(
     job: JobLike,
     file: PathName | None = None,

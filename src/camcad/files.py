@@ -1,6 +1,7 @@
 """Finds the templates and posts, and reads users' text files whatever their encoding."""
 
 import codecs
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
@@ -71,6 +72,18 @@ def decode_or_guess(data: bytes) -> tuple[str, bool]:
 
 def read_text(path: Path, limit: int) -> str:
     return decode_text(read_bytes(path, limit))
+
+
+def file_stamps(paths: Iterable[Path]) -> dict[Path, tuple[int, int] | None]:
+    """Return the modification time and size of each file, or None for one that cannot be read."""
+
+    def stamp(path: Path) -> tuple[int, int] | None:
+        try:
+            return path.stat().st_mtime_ns, path.stat().st_size
+        except (OSError, ValueError):
+            return None
+
+    return {path: stamp(path) for path in paths}
 
 
 def built_in_posts() -> list[str]:

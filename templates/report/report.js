@@ -16,10 +16,7 @@ function start(kept) {
     slider.value = at;
     document.getElementById("angle").textContent = `${frames.inputs[at]}${frames.unit}`;
     showModel(at, frames.inputs[at]);
-    const shift = frames.orbit ? `translate(${frames.orbit[at].join(" ")}) ` : "";
-    all(".stage .turning")[0].setAttribute("transform", `${shift}rotate(${-frames.turn * frames.inputs[at]})`);
-    all(".bar").forEach((bar, i) => bar.setAttribute("d", `M${frames.bars[i][at].join(" ")}`));
-    all(".wheel").forEach((wheel, i) => ["cx", "cy"].forEach((name, k) => wheel.setAttribute(name, frames.wheels[i][at][k])));
+    poseDrawing((selector) => all(`.stage ${selector}`), frames, at);
     all(".cursor").forEach((cursor) => cursor.setAttribute("transform", `translate(${(1000 * at) / slider.max})`));
     all(".plot output").forEach((output, i) => (output.textContent = frames.readings[i][at]));
     button.textContent = playing ? "Pause" : "Play";

@@ -17,6 +17,7 @@ from camcad.cli import (
     build,
     check,
     compare,
+    edit,
     hodograph,
     inspect,
     materials,
@@ -26,6 +27,7 @@ from camcad.cli import (
     schema,
     simulate,
     sizes,
+    sweep,
     verify,
 )
 from camcad.errors import CamcadError
@@ -33,7 +35,7 @@ from camcad.errors import CamcadError
 app = typer.Typer(
     help="Cams, polygon shafts and linkages: from a short job file to verified DXF, STEP and G-code.",
     epilog=(
-        "To begin, run `camcad new cam`, edit cam.toml, and run `camcad build cam.toml`. "
+        "To begin, run `camcad edit`; or run `camcad new cam`, edit cam.toml, and run `camcad build cam.toml`. "
         "`camcad COMMAND --help` explains each command.\n\n"
         "Exit status: 0 when done; 1 if the design cannot be made or a file fails verification; "
         "2 if the call or an input is wrong."
@@ -45,8 +47,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _module in (
+    edit,
     new,
     check,
+    sweep,
     build,
     preview,
     verify,

@@ -33,3 +33,10 @@ Align = Annotated[
     bool,
     typer.Option("--align", help="First move, turn, mirror and rescale the file's contour to fit the design best."),
 ]
+Port = Annotated[
+    int,
+    typer.Option(
+        min=0, max=65535, help="The port to serve the page on, at 127.0.0.1. Default: any free one.", show_default=False
+    ),
+]
+OpensBrowser = Annotated[bool, typer.Option(help="Open the page in the browser, when run from a terminal.")]

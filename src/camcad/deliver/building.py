@@ -8,7 +8,6 @@ from camcad.checks import require_passing
 from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.delivery import deliver, write_refusal_report
 from camcad.deliver.formats import ALL
-from camcad.deliver.summary import Summary
 from camcad.errors import DesignError
 
 
@@ -30,7 +29,7 @@ def build(
     strict: bool = False,
     kernel: Executor | None = None,
     written: set[Path] | None = None,
-) -> Summary:
+) -> Deliverable:
     """Write and verify the files, or the usual ones if no `formats` are named.
 
     With `strict`, a failed check raises before anything is written. `kernel` is a process to do the CAD kernel's work
@@ -52,7 +51,7 @@ def build(
             if written is not None:
                 written.add(page)
         raise error
-    return deliver(deliverable, out, formats, kernel).summary
+    return deliver(deliverable, out, formats, kernel)
 
 
 def prepare_report_alone(deliverable: Deliverable, *, with_programs: bool = True) -> Deliverable:

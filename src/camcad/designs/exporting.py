@@ -64,5 +64,5 @@ def export_files(
     folder, unit_system = as_path(out=out), units_named(units)
     with note_stale_outputs(folder, lambda: str(name)) as written, message_units(unit_system):
         deliverable = prepare(Reader("the call").read(FileName, name, "name"), unit_system)
-        summary = build(deliverable, folder, format_names(formats) or (), strict=strict, written=written)
+        summary = build(deliverable, folder, format_names(formats) or (), strict=strict, written=written).summary
         return summary.as_json()

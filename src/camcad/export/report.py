@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 import numpy as np
 
+from camcad.export.axes import horizontal_axis, ticks, vertical_range
 from camcad.export.svg import COLOURS
 from camcad.files import templates
 from camcad.geometry.jet import Points, Reals
@@ -166,39 +167,37 @@ def _short_number(value: float) -> str:
     return f"{value:.{digits}g}"
 
 
-def _vertical_range(values: Reals, limits: tuple[float, ...], dots: Points) -> tuple[float, float]:
-    """Return the lowest and the highest value of a plot's vertical axis.
-
-    Outliers are left out, so that a few unbounded values do not flatten the rest.
-    """
-    outlier_size = 20 * np.percentile(np.abs(values), 97) or np.inf
-    shown = values[np.abs(values) <= max(outlier_size, 2 * max(limits, default=0))]
-    if limits:
-        shown = np.append(shown, [0, *limits])
-    shown = np.append(shown, dots.imag)
-    low, high = float(shown.min()), float(shown.max())
-    least_size = 0 if any(limits) else 1  # A limit sets the scale, however small it is.
-    if high - low <= 1e-9 * max(abs(high), least_size):  # The values are constant but for rounding noise.
-        return low - (abs(low) / 10 or 1), high + (abs(high) / 10 or 1)
-    return low, high
-
-
 def _plot_paths(plot: Plot) -> dict[str, Any]:
-    """Return what the template draws of a plot: its SVG paths, the labels of its scale, and the height of zero."""
+    """Return what the template draws of a plot: its SVG paths, and each tick as its place and its label."""
     values = np.nan_to_num(np.asarray(plot.values, float), posinf=1e15, neginf=-1e15)
     dots = np.empty(0, complex) if plot.dots is None else plot.dots
-    low, high = _vertical_range(values, plot.limits, dots)
+    low, high = vertical_range(values, plot.limits, dots)
     scale = _PLOT_HEIGHT / (high - low)
     points = np.linspace(0, _PLOT_WIDTH, len(values)) - 1j * ((high - values.clip(low, high)) * scale).round(1)
     dot_points = np.unique((_PLOT_WIDTH * dots.real + 1j * (high - dots.imag) * scale).round())
     return {
         "path": polyline(points.round(1)),
         "dots": "".join(f"M{point.real:g} {point.imag:g}h0" for point in dot_points),
-        "low": _short_number(low if abs(low) > 1e-9 * abs(high) else 0),
-        "high": _short_number(high if abs(high) > 1e-9 * abs(low) else 0),
-        "zero": round(high * scale, 1) if low <= 0 <= high else None,
+        "y_ticks": [(round((high - value) * scale, 1), _short_number(value)) for value in ticks(low, high, 4)],
+        "x_ticks": _horizontal_ticks(plot.ends),
         "limits": "".join(f"M0 {round((high - limit) * scale, 1)}H{_PLOT_WIDTH}" for limit in plot.limits),
     }
+
+
+def _horizontal_ticks(ends: tuple[str, str]) -> list[tuple[float, str]]:
+    """Return the ticks between a plot's two ends, which keep their own labels. There are none without a scale."""
+    axis = horizontal_axis(ends)
+    if not axis:
+        return []
+    first, last, unit = axis
+    shares = {value: (value - first) / (last - first) for value in ticks(min(first, last), max(first, last), 5, unit)}
+    sign = unit if unit == "°" else ""
+    margin = 0.06 + 0.02 * max(map(len, ends))  # It leaves room for the ends' labels.
+    return [
+        (round(_PLOT_WIDTH * share, 1), f"{_short_number(value)}{sign}" if margin < share < 1 - margin else "")
+        for value, share in shares.items()
+        if 0.01 < share < 0.99
+    ]
 
 
 def _spaced(angles: Iterable[float]) -> list[float]:
@@ -238,13 +237,12 @@ def _barrel_model(cam: Reals, follower: FollowerMesh) -> dict[str, Any]:
     }
 
 
-def _animation_data(view: View) -> dict[str, Any]:
-    """Return what report.js needs to show the scene and the plots' readings at each input."""
+def animation_data(scene: Scene) -> dict[str, Any]:
+    """Return what stage.js and model.js need to show a scene at each of its inputs."""
 
     def svg_rows(points: Points) -> Any:
         return np.nan_to_num(np.stack([points.real, -points.imag], axis=-1)).reshape(len(points), -1).round(3).tolist()
 
-    scene = view.scene
     return {
         "inputs": scene.inputs.round(2).tolist(),
         "unit": scene.input_unit,
@@ -253,15 +251,12 @@ def _animation_data(view: View) -> dict[str, Any]:
         "orbit": None if scene.orbit is None else svg_rows(scene.orbit),
         "bars": [svg_rows(bar) for bar in scene.bars],
         "wheels": [svg_rows(centres) for centres, _ in scene.wheels],
-        "readings": [
-            [_short_number(value) for value in np.round(plot.values, 9) + 0.0] for plot in (*view.timing, *view.plots)
-        ],
     }
 
 
 @cache
-def _template() -> Any:
-    """Load the page's Jinja template, with the functions and filters that it calls."""
+def _environment() -> Any:
+    """Return the Jinja environment of the page's templates, with the functions and filters that they call."""
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
     environment = Environment(
@@ -282,9 +277,18 @@ def _template() -> Any:
     environment.filters["data_address"] = lambda svg: (
         "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
     )
-    return environment.get_template("report.html")
+    return environment
+
+
+def scene_svg(scene: Scene, label: str) -> str:
+    """Return a scene's drawing as the report has it. Its styles are those of report.css."""
+    return str(_environment().get_template("scene.html").module.drawing(scene, label))
 
 
 def report_html(view: View, *, version: int | None = None) -> str:
     """Return the report's page. A live preview gives a `version`, and the page then asks its server for the next."""
-    return str(_template().render(view=view, frames=_animation_data(view), version=version))
+    readings = [
+        [_short_number(value) for value in np.round(plot.values, 9) + 0.0] for plot in (*view.timing, *view.plots)
+    ]
+    frames = animation_data(view.scene) | {"readings": readings}
+    return str(_environment().get_template("report.html").render(view=view, frames=frames, version=version))

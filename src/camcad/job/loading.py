@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from camcad.deliver.deliverable import Deliverable, Refusal
 from camcad.designs.design import Design, deliverable_of
@@ -20,9 +20,8 @@ from camcad.job.schema.job import KINDS, kind_of
 from camcad.keys.fields import Context
 from camcad.keys.reading import KeyPath, Reader, as_toml_values, dotted, keys_at
 from camcad.keys.table import NamedFile, files_in
-from camcad.units import message_units
+from camcad.units import Units, message_units
 
-JobLike = PathName | Mapping[str, Any] | Design[Any]
 MAX_BYTES = MEGABYTE
 _UNNAMED = "job"
 # The keys that belong at the top of a job, before its first table.
@@ -41,6 +40,38 @@ _TYPING_MISTAKES = (
         'text without quotes. Put it in quotes, as in "roller" or "1/4 in"',
     ),
 )
+
+
+class JobText(NamedTuple):
+    """A job's text, which may differ from its file's. The `path` gives its default name and its folder."""
+
+    text: str
+    path: Path
+
+    @classmethod
+    def of(cls, job: PathName | Mapping[str, Any]) -> "JobText":
+        """Read a job's file, or write a mapping as the text that has its keys."""
+        if path := _path_of(job):
+            return cls(read_text(path, MAX_BYTES), path)
+        import tomlkit
+
+        try:
+            return cls(tomlkit.dumps(as_toml_values(job)), Path(f"{_UNNAMED}.toml"))
+        except (TypeError, ValueError):
+            raise JobError("this job holds an object. Give the plain values that a job file would have.") from None
+
+    def data(self) -> dict[str, Any]:
+        """Return the keys as they were typed. Text that is not TOML raises a JobError."""
+        return _parse_toml(self.text)
+
+    def name(self) -> str:
+        return str(self.data().get("name") or self.path.stem)
+
+    def units(self) -> Units:
+        return units_named(self.data().get("units", "mm"))
+
+
+JobLike = PathName | Mapping[str, Any] | Design[Any]
 
 
 @dataclass
@@ -84,14 +115,17 @@ class OpenedJob:
 
 
 @contextmanager
-def open_job(job: JobLike) -> Iterator[OpenedJob]:
+def open_job(job: JobLike | JobText) -> Iterator[OpenedJob]:
     """Read a job. Errors raised in the block are worded in its units, and start with its file's name."""
     if isinstance(job, Design):
         with message_units("mm"):
             yield OpenedJob(DesignAsJob.of(job))
         return
     path = _path_of(job)
-    text, is_guess = decode_or_guess(read_bytes(path, MAX_BYTES)) if path else ("", False)
+    if isinstance(job, JobText):
+        text, is_guess = job.text, False
+    else:
+        text, is_guess = decode_or_guess(read_bytes(path, MAX_BYTES)) if path else ("", False)
     warnings = _encoding_warnings(text) if is_guess else ()
     with error_context(path.name if path else ""):
         try:
@@ -121,7 +155,7 @@ def _encoding_warnings(text: str) -> tuple[str, ...]:
     return ()
 
 
-def name_of(job: JobLike) -> str:
+def name_of(job: JobLike | JobText) -> str:
     """Return a job's name without reading the whole job, so that even a faulty job has one."""
     if isinstance(job, Design):
         return DesignAsJob.of(job).name
@@ -138,6 +172,8 @@ def name_of(job: JobLike) -> str:
 
 def _path_of(job: object) -> Path | None:
     """Return the path of a job file, or None for a mapping. Anything else is refused."""
+    if isinstance(job, JobText):
+        return job.path
     if isinstance(job, str | os.PathLike):
         return Path(job)
     if not isinstance(job, Mapping):

@@ -13,6 +13,7 @@ from camcad.deliver.building import prepare_report_alone
 from camcad.deliver.report.view import view_of
 from camcad.errors import CamcadError, JobError
 from camcad.export.report import View, report_html
+from camcad.files import file_stamps
 from camcad.job.loading import open_job
 
 _POLL_INTERVAL = 0.025  # The seconds between looks at the files.
@@ -39,27 +40,16 @@ class Preview:
         """Poll the files until `stopped` is set, and redraw the page after each change."""
         drawn = None  # The stamps of the files as they were last drawn.
         while not self.stopped.is_set():
-            stamps = self._file_stamps()
+            stamps = file_stamps(self._watched)
             self.stopped.wait(_POLL_INTERVAL)
-            if stamps != drawn and stamps == self._file_stamps():  # The editor has finished writing.
+            if stamps != drawn and stamps == file_stamps(self._watched):  # The editor has finished writing.
                 self._save_count += 1
                 has_more = self._draw(self._save_count, whole=False)
-                drawn = self._file_stamps() | stamps
+                drawn = file_stamps(self._watched) | stamps
                 if has_more:  # Toolpaths and charts take longer, and must not hold up the next save.
                     threading.Thread(
                         target=self._draw, args=(self._save_count,), kwargs={"whole": True}, daemon=True
                     ).start()
-
-    def _file_stamps(self) -> dict[Path, tuple[int, int] | None]:
-        """Return the modification time and size of each watched file, or None for one that cannot be read."""
-
-        def stamp(path: Path) -> tuple[int, int] | None:
-            try:
-                return path.stat().st_mtime_ns, path.stat().st_size
-            except (OSError, ValueError):
-                return None
-
-        return {path: stamp(path) for path in self._watched}
 
     def _draw(self, save: int, *, whole: bool) -> bool:
         """Draw the page, and publish it unless a later `save` has come. Return whether a `whole` drawing adds more.

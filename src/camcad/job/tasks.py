@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from camcad.checks import require_passing
+from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.summary import Summary
-from camcad.job.loading import JobLike, name_of, open_job
+from camcad.job.loading import JobLike, JobText, name_of, open_job
 from camcad.progress import report_progress
 
 if TYPE_CHECKING:
@@ -27,6 +28,18 @@ def summary_of(job: JobLike, *, strict: bool = False) -> Summary:
 def deliver_job(
     job: JobLike, out: Path, requested: Sequence[str] | None, kernel: Executor | None = None, *, strict: bool = False
 ) -> Summary:
+    """Build a job as `delivered_job` does, and return its summary, which can pass to another process."""
+    return delivered_job(job, out, requested, kernel, strict=strict).summary
+
+
+def delivered_job(
+    job: JobLike | JobText,
+    out: Path,
+    requested: Sequence[str] | None,
+    kernel: Executor | None = None,
+    *,
+    strict: bool = False,
+) -> Deliverable:
     """Build a job in the formats `requested`, or else in its own. `kernel` is a process for the CAD kernel's work."""
     from camcad.deliver.building import build, is_report_alone, writes_programs
     from camcad.deliver.earlier import note_stale_outputs

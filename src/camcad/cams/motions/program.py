@@ -86,7 +86,7 @@ class MotionProgram:
         """The pieces of all the moves in all repetitions, with the blends not yet solved."""
         if self.repeat * len(self.moves) > MAX_MOVES and self.repeat > 1:
             raise key_error(self.key, f"with `repeat` it has more than {MAX_MOVES} segments. Use fewer.")
-        spans = self._spans()
+        spans = self.spans()
         pieces: list[Piece] = []
         position = 0.0
         for _ in range(self.repeat):
@@ -116,7 +116,7 @@ class MotionProgram:
             return [Blend(level, rise, start, start + width, place, parameters)]
         return segments_of(*law_shape(move.law, parameters, rise, width, move.mirror), level, start, width, place)
 
-    def _spans(self) -> list[float]:
+    def spans(self) -> list[float]:
         """Return each move's span as a phase in degrees, with "rest" and times worked out."""
         period, span_text = 360 / self.repeat, self.axis.span_text
         spans: list[float | None] = []

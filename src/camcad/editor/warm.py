@@ -1,0 +1,7 @@
+"""Importing this module analyses a starter, so that workers which are forked afterwards have all loaded."""
+
+from camcad.editor.tasks import analyse
+from camcad.files import templates
+from camcad.job.loading import JobText
+
+analyse(JobText.of(templates("jobs") / "cam.toml"))
