@@ -1,10 +1,15 @@
-"""Writes the pages and pictures that come from the code and the samples: `make docs`."""
+"""Writes the pages and pictures that come from the code and the samples: `make docs`.
+
+`python docs/make.py feed-cam ...` writes the pages, and the pictures of the named samples alone.
+"""
 
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections import deque
+from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
@@ -23,6 +28,15 @@ TOOLPATHS = {
     "flat-cam": "grinding",
     "lathe-shaft": "milling",
 }
+# The samples that are shown in space, each with its picture's name and the cam angle at which it stands.
+MODELS = {
+    "barrel-cam": ("barrel", 40),
+    "barrel-indexer": ("barrel-indexer", 60),
+    "globoidal-indexer": ("globoidal-indexer", 40),
+    "globoidal-swing": ("globoidal-swing", 60),
+}
+ORBITING = {"cycloidal-disc"}  # Their parts stand off the axis, where only the report's script puts them.
+INDEXER_TITLES = {"[cam.roller]": "[indexer.roller]", "[cam.turret]": "[indexer.turret]"}
 BROWSER = "--disable-gpu --no-first-run --disable-background-networking --hide-scrollbars"
 
 
@@ -78,6 +92,8 @@ def keys_page():
         lines.extend(["", f"## {title}", "", table["description"], ""])
         if most:
             lines.extend([f"A job may give one `{title}`, or up to {most} as `[{title}]` entries.", ""])
+        if title in INDEXER_TITLES:
+            lines.extend([f"In an indexer, this table is `{INDEXER_TITLES[title]}`.", ""])
         lines.extend(["| Key | Meaning | Unit | Default |", "|---|---|---|---|"])
         keys = {name: node for name, node in table["properties"].items() if name not in skipped}
         for name, node in keys.items():
@@ -103,6 +119,8 @@ def gallery_page():
     for path in SAMPLES:
         about = path.read_text("utf-8").partition("\n")[0].removeprefix("# ")
         drawing = f"![{path.stem}](../pictures/{path.stem}.svg)" if path in DRAWN else ""
+        if path.stem in MODELS:
+            drawing = f'<img src="../pictures/{MODELS[path.stem][0]}.png" width="220" alt="{path.stem}">'
         lines.append(f"| {drawing} | [{path.name}](../../samples/{path.name})<br>{about} |")
     return "\n".join([*lines, ""])
 
@@ -116,26 +134,47 @@ def picture(page, index, size):
     return head + drawing.replace(">", f"><style>{style}</style>", 1) + "\n"
 
 
-def pictures(folder, out):
-    for path in DRAWN:
-        camcad.build(path, out)
-        page = (out / f"{path.stem}.html").read_text("utf-8")
-        (folder / f"{path.stem}.svg").write_text(picture(page, 0, 220), "utf-8")
-        if path.stem in TOOLPATHS:
-            (folder / f"{path.stem}-{TOOLPATHS[path.stem]}.svg").write_text(picture(page, 1, 420), "utf-8")
+@contextmanager
+def opened(report):
+    """Show a report in a browser, and yield its page."""
+    with sync_playwright() as driver:
+        page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER.split()).new_page()
+        page.set_viewport_size({"width": 1200, "height": 800})
+        page.goto(report.as_uri())
+        yield page
+
+
+def sample_pictures(path, folder, out):
+    """Build a sample, and take its pictures from its report."""
+    camcad.build(path, out)
+    report = out / f"{path.stem}.html"
+    text = report.read_text("utf-8")
+    if path.stem in ORBITING:
+        with opened(report) as page:
+            page.fill("input[type=range]", "0")
+            place = page.locator(".turning").first.get_attribute("transform")
+        text = text.replace('<g class="turning">', f'<g class="turning" transform="{place}">', 1)
+    if path.stem in MODELS:
+        name, angle = MODELS[path.stem]
+        with opened(report) as page:
+            page.fill("input[type=range]", str(angle))
+            page.locator(".model").screenshot(path=folder / f"{name}.png")
+    else:
+        (folder / f"{path.stem}.svg").write_text(picture(text, 0, 220), "utf-8")
+    if path.stem in TOOLPATHS:
+        (folder / f"{path.stem}-{TOOLPATHS[path.stem]}.svg").write_text(picture(text, 1, 420), "utf-8")
+    if path.stem == "feed-cam":
+        with opened(report) as page:
+            page.screenshot(path=folder / "report.png")
+
+
+def other_pictures(folder, out):
+    """Make the pictures of a dimensioned drawing and of a comparison of profiles."""
     camcad.build(DOCS.parent / "samples/signed-cam.toml", out, formats="drawing")
     sheet = [out / "signed-cam.drawing.pdf", folder / "drawing"]
     subprocess.run(["pdftoppm", "-png", "-gray", "-singlefile", "-r", "80", *sheet], check=True)
     comparison(3, 48, 3, "mm", out)
     shutil.copy(out / "compare-p3.svg", folder)
-    with sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER.split()).new_page()
-        page.set_viewport_size({"width": 1200, "height": 800})
-        page.goto((out / "feed-cam.html").as_uri())
-        page.screenshot(path=folder / "report.png")
-        page.goto((out / "barrel-cam.html").as_uri())
-        page.fill("input[type=range]", "40")
-        page.locator(".model").screenshot(path=folder / "barrel.png")
 
 
 PAGES = {"reference/job-keys.md": keys_page, "getting-started/gallery.md": gallery_page}
@@ -143,6 +182,10 @@ PAGES = {"reference/job-keys.md": keys_page, "getting-started/gallery.md": galle
 if __name__ == "__main__":
     for name, page in PAGES.items():
         (DOCS / name).write_text(page(), "utf-8")
-    (DOCS / "pictures").mkdir(exist_ok=True)
+    folder, names = (DOCS / "pictures").resolve(), sys.argv[1:]
+    folder.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        pictures((DOCS / "pictures").resolve(), Path(scratch))
+        for path in [DOCS.parent / f"samples/{name}.toml" for name in names] or DRAWN:
+            sample_pictures(path, folder, Path(scratch))
+        if not names:
+            other_pictures(folder, Path(scratch))
