@@ -60,7 +60,8 @@ class Torques:
 
     @cached_property
     def results(self) -> TorqueResults:
-        if self.keys.inertia and any(jump.order < 2 for jump in self.cycle.jumps):
+        # An inertia cannot follow a jump in velocity. A jump in position takes work against friction in no time.
+        if any(jump.order < (2 if self.keys.inertia else 1) for jump in self.cycle.jumps):
             return TorqueResults(max_output_torque=None, max_input_torque=None)
         peak_output = self.cycle.greatest(lambda *at: np.abs(self._output(*at))).value
         peak_input = self.cycle.greatest(lambda *at: np.abs(self._input(*at))).value

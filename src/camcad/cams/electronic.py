@@ -80,7 +80,8 @@ class ElectronicCam(Design[ElectronicResults]):
         super().__init__(**keys)
         drive = self._keys.as_kind(DriveKeys)
         if drive.has_load and not angular:
-            raise key_error("inertia", "an inertia and a friction torque need a motion that turns. Set angular = true.")
+            name = "friction" if drive.inertia is None else "inertia"
+            raise key_error(name, "an inertia and a friction torque need a motion that turns. Set angular = true.")
         self._rpm = rpm = drive.rpm
         self._scale = MotionScale(angular)
         self._csv = self._keys.as_kind(CsvKeys).csv

@@ -17,15 +17,18 @@ from camcad.deliver.moving import MovingView
 from camcad.deliver.workpiece import Workpiece
 from camcad.designs.arguments import checked
 from camcad.designs.part_results import PartResults, measure_part
-from camcad.errors import DesignError, error_context
+from camcad.errors import DesignError
 from camcad.export.report import Plot, Scene
 from camcad.export.shapes import UNIT_CIRCLE
 from camcad.figures import DEGREES, LENGTH
 from camcad.geometry.contour import Contour
+from camcad.programs.keys.programs import PlatePrograms
 from camcad.programs.routes import PlateRoute
 from camcad.results import Degrees, Millimetres, Result, values_of
 from camcad.solids.design import SolidDesign, SolidResults, part_results
-from camcad.units import Units, at_least, length_text
+from camcad.units import Units, at_least, at_most, length_text
+
+_LEAST_WALL = 0.5  # In mm. A remedy leaves so much round each output hole.
 
 
 class GearingResults(Result):
@@ -92,7 +95,8 @@ class CycloidalDisc(SolidDesign[CycloidResults]):
     - `output`: a mapping with the output flange's `pins`, their `circle_diameter` and their `pin_diameter`.
     - `ring_diameter`: the ring's outer one.
     - `thickness`, `bore`, `holes`, `boss`, `shank`, `mill`, `hardening`, `grind`, `probe`, `tolerance`, `construction`,
-      `material`, `drawing`: see Design. Only the disc has the bore, the holes, the boss and the shank.
+      `material`, `drawing`: see Design. Only the disc has the bore, the holes, the boss and the shank, and only the
+      disc is ground.
 
     >>> import camcad
     >>> disc = camcad.CycloidalDisc(pins=12, pin_circle_diameter=90, pin_diameter=8, eccentricity=2.5, equidistant=0.05)
@@ -126,13 +130,44 @@ class CycloidalDisc(SolidDesign[CycloidResults]):
 
     @cached_property
     def _first_plate(self) -> Plate:
-        _ = self._gearing.least_clearance  # This refuses a disc that binds.
+        _ = self._gearing.least_clearance, self._gearing.backlash  # These refuse a disc that binds, or slips.
         plate, holes = self._plate(self._gearing.disc), self._output_holes
         if not holes:
             return plate
-        size = length_text(holes.diameter)
-        with error_context(f"the output holes, of Ø{size}, are holes[{len(plate.holes) + 1}] here"):
+        try:
             return replace(plate, holes=(*plate.holes, holes))
+        except DesignError as error:
+            fault = str(error).split(". ")[0].replace(f"holes[{len(plate.holes) + 1}]", "an output hole")
+            error.args = (
+                f"{fault}. Each output hole is wider than its pin by twice the eccentricity, and so has a diameter of "
+                f"{length_text(holes.diameter)}. {self._output_remedy(plate, holes)}.",
+            )
+            raise
+
+    def _output_remedy(self, plate: Plate, holes: HolePattern) -> str:
+        """Say on which circles the output holes clear the bore, the boss, the shank, the outline and each other."""
+        radius = holes.diameter / 2
+        middle = [step.diameter / 2 for step in (*plate.above, *plate.below)]
+        least = radius + max([plate.bore.max_radius if plate.bore else -radius, *middle]) + _LEAST_WALL
+        if len(holes.centres) > 1:
+            least = max(least, (radius + _LEAST_WALL / 2) / math.sin(math.pi / len(holes.centres)))
+        most = plate.outline.min_radius - radius - _LEAST_WALL
+        if least >= most:
+            return "Use thinner or fewer output pins, a smaller bore, or a larger pin_circle_diameter"
+        others = ", and keep the other holes clear of them" if plate.holes else ""
+        return f"Use an output.circle_diameter from {at_least(2 * least)} to {at_most(2 * most)}{others}"
+
+    @property
+    def _ring_programs(self) -> PlatePrograms:
+        """The disc's programs without grinding, since the C axis would have to turn back at each pin of the ring.
+
+        Any stock that [mill] leaves for the wheel alone is not left on the ring.
+        """
+        tables = self._keys.as_kind(PlatePrograms)
+        kept = tables.given("mill", "hardening", "probe")
+        if tables.grind and tables.mill and not tables.hardening:
+            kept["mill"] = tables.mill.model_copy(update={"leave": 0.0})
+        return PlatePrograms.model_construct(**kept)
 
     def _second_parts(self) -> Iterator[Workpiece]:
         """Yield the ring. In the assembly the disc stands at the input angle 0, so the ring's axis lies on −x."""
@@ -146,7 +181,7 @@ class CycloidalDisc(SolidDesign[CycloidResults]):
             body=plate,
             results=measure_part(plate, material=self._material),
             route=PlateRoute(
-                keys=self._keys, plate=plate, material=self._material, working_wall=Layer.BORE, partner="ring"
+                keys=self._ring_programs, plate=plate, material=self._material, working_wall=Layer.BORE, partner="ring"
             ),
             material=self._material,
             is_assembled=True,
@@ -173,6 +208,8 @@ class CycloidalDisc(SolidDesign[CycloidResults]):
 
     def _warnings(self) -> Iterator[str]:
         yield from super()._warnings()
+        if self._keys.given("grind"):
+            yield "Only the disc is ground, since a wheel cannot follow the ring's pins. They are finished by milling."
         if not self._gearing.least_clearance:
             yield "The disc has no clearance at its pins, so any error in cutting makes it bind. Give an `equidistant`."
 

@@ -21,6 +21,7 @@ from camcad.geometry.search import minimum
 from camcad.units import at_least, at_most, length_text
 
 _TOUCHING = 1e-7  # In mm. A pin that bites by less only touches.
+_MOST_STEPS = 60  # The backlash takes three of Newton's steps at a usual clearance, and many more at a large one.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,23 +58,26 @@ class Gearing:
 
     def require_possible(self) -> None:
         """Refuse a path with loops, pins that overlap, and a disc that is undercut."""
+        if self.pin_radius + self.equidistant <= 0:
+            raise DesignError("the equidistant modification takes away the whole pin. Use one nearer to 0.")
         largest = min(self.circle_radius, self.circle_radius + self.radial) / self.pins
+        if largest <= 0:
+            raise DesignError("the radial modification takes away the whole pin circle. Use one nearer to 0.")
         if self.eccentricity >= largest:
             raise DesignError(
                 "the pins' path on the disc has loops, since the eccentricity is not below the pin circle's radius "
-                f"divided by the pins. Use one below {at_most(max(largest, 0))}; about 0.7 of that is usual."
+                f"divided by the pins. Use one below {at_most(largest)}; about 0.7 of that is usual."
             )
         room = self.circle_radius * math.sin(math.pi / self.pins)
         if self.pin_radius >= room:
             raise DesignError(f"the ring's pins overlap. Use a pin_diameter below {at_most(2 * room)}, or fewer pins.")
         if self.pin_radius + self.equidistant >= self.undercut_radius:
             most = 2 * (self.undercut_radius - self.equidistant)
+            remedy = f"a pin_diameter below {at_most(most)}" if most > 0 else "a smaller equidistant"
             raise DesignError(
                 "the disc is undercut: the pins cut away the flanks of its lobes. "
-                f"Use a pin_diameter below {at_most(max(most, 0))}, or a smaller eccentricity."
+                f"Use {remedy}, or a smaller eccentricity."
             )
-        if self.pin_radius + self.equidistant <= 0:
-            raise DesignError("the equidistant modification takes away the whole pin. Use one nearer to 0.")
 
     @cached_property
     def disc(self) -> Contour:
@@ -116,7 +120,7 @@ class Gearing:
         if gap < -_TOUCHING:
             raise DesignError(
                 f"the disc binds: it bites into the pins by {length_text(-gap, digits=2)}. "
-                f"Use an equidistant of at least {at_least(self.equidistant - gap)}, or a lower radial."
+                f"Use an equidistant of at least {at_least(round(self.equidistant - gap, 9))}, or a lower radial."
             )
         return gap if gap > _TOUCHING else 0.0
 
@@ -125,6 +129,7 @@ class Gearing:
         """The least and the greatest angle in radians through which the disc is free to turn, with the input held.
 
         At input angles across one pitch, the disc is turned each way until a pin touches, by Newton's method.
+        A disc that can turn by half a lobe is refused, since it would slip past the pins.
         """
         if not (self.equidistant or self.radial):
             return 0.0, 0.0
@@ -132,10 +137,19 @@ class Gearing:
         in_ring = self.circle_radius * np.exp(1j * math.tau * np.arange(self.pins) / self.pins)
         centres = (in_ring - self.eccentricity * np.exp(1j * inputs)) * np.exp(1j * inputs / self.lobes)
         ways, turned, step = np.array([1.0, -1.0])[:, None, None], np.zeros((2, len(inputs), 1)), 1e-6
-        for _ in range(4):
+        for _ in range(_MOST_STEPS):
             gaps = self._gaps(centres * np.exp(1j * ways * turned))
             closing = (gaps - self._gaps(centres * np.exp(1j * ways * (turned + step)))) / step
             room = np.where(closing > 1e-3 * self.eccentricity, gaps / closing.clip(1e-12), np.inf)
-            turned = turned + room.min(axis=2, keepdims=True).clip(None, 0.2 / self.lobes)
+            further = room.min(axis=2, keepdims=True).clip(None, 0.2 / self.lobes)
+            turned = turned + further
+            if turned.max() > math.pi / self.lobes:
+                raise DesignError(
+                    f"the disc slips past the pins, since its clearance of {length_text(self.least_clearance)} is too "
+                    f"large for its lobes. Keep both equidistant and radial within {at_most(self.eccentricity / 10)} "
+                    "of 0, or use a larger eccentricity."
+                )
+            if np.abs(further).max() < 1e-8:
+                break
         play = turned.sum(axis=0).clip(0)
         return float(play.min()), float(play.max())

@@ -120,11 +120,12 @@ def check_rollers(rules: Rules, rollers: int, stops: int, multiple: int) -> None
     """Require that each index passes a whole number of rollers, which is a `multiple` of one or of two."""
     step = multiple * stops
     if rollers % step:
-        counts = " or ".join(str(count) for count in (step, 2 * step, 3 * step) if count >= 3)
+        counts = " or ".join(str(count) for count in (step, 2 * step, 3 * step) if 3 <= count <= MOST_ROLLERS)
+        remedy = f"{counts} rollers" if counts else f"at most {MOST_ROLLERS // multiple} stops"
         why = (
             "since each index must pass an even number" if multiple == 2 else "since each index must pass whole rollers"
         )
-        rules.fail(f"cannot make {stops} stops with {rollers} rollers, {why}. Use {counts}.", key="turret.rollers")
+        rules.fail(f"cannot make {stops} stops with {rollers} rollers, {why}. Use {remedy}.", key="turret.rollers")
 
 
 class ParallelKeys(TurretCamKeys, IndexKeys):

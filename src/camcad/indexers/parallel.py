@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -15,20 +16,20 @@ from camcad.deliver.datasheet import Datasheet, Row
 from camcad.deliver.workpiece import Workpiece
 from camcad.designs.arguments import checked
 from camcad.designs.part_results import measure_part
-from camcad.errors import DesignError, error_context
+from camcad.errors import CamcadError, DesignError, error_context
 from camcad.figures import LENGTH
 from camcad.geometry.contour import Contour
 from camcad.indexers.design import TurretCam
 from camcad.indexers.discs import Disc
 from camcad.indexers.hold import Hold
-from camcad.indexers.keys import DiscPartKeys, IndexKeys, ParallelKeys
+from camcad.indexers.keys import MOST_ROLLERS, DiscPartKeys, IndexKeys, ParallelKeys
 from camcad.indexers.motion import TurretMotion
 from camcad.indexers.results import TurretCamResults
 from camcad.indexers.views import ParallelView
 from camcad.programs.keys.programs import PlatePrograms
 from camcad.programs.routes import PlateRoute
 from camcad.solids.design import part_results
-from camcad.units import Units, angle_text, at_least, at_most, length_text
+from camcad.units import MILLIMETRES, Units, angle_text, at_least, at_most, length_text, units_of_messages
 
 
 class _Arguments(DiscPartKeys, ParallelKeys):
@@ -65,7 +66,7 @@ class ParallelIndexer(TurretCam):
     _title = "Parallel indexer"
     _key_table = _Arguments
     _usual_pressure_angle = 60.0
-    _hold_remedy = "Try a pitch_radius near 0.4 of the centre_distance, another index_period, or fewer stops"
+    _hold_remedy = "Try another pitch_radius, index_period or number of rollers"
 
     @checked
     def __init__(self, **keys: Any) -> None:
@@ -106,7 +107,59 @@ class ParallelIndexer(TurretCam):
 
     @cached_property
     def _outlines(self) -> list[Contour]:
-        """The outlines of the discs. A loose turret, an undercut and a disc that reaches the shaft are refused."""
+        """The outlines of the discs. If they are refused, the message names a change that is known to help."""
+        _ = self._discs  # These refusals have remedies of their own.
+        try:
+            return self._sound_outlines()
+        except DesignError as error:
+            if change := self._helpful_change():
+                error.args = (f"{error} The discs can be made with {change}.",)
+            raise
+
+    def _helpful_change(self) -> str | None:
+        """Try nearby designs. Name the first that holds well, or else the one that holds best; None if none does."""
+        found: list[tuple[float, str]] = []
+        for words, changes in self._nearby_designs():
+            with suppress(CamcadError):
+                trial = self.replace(**changes)
+                trial._plate(trial._sound_outlines()[0])
+                trial._turret_plate()
+                angle = math.degrees(trial._hold.pressure_angle.value)
+                found.append((angle, f"{words}, which gives a pressure angle of {angle:.3g}°"))
+                if angle <= self._usual_pressure_angle:
+                    break
+        return min(found)[1] if found else None
+
+    def _nearby_designs(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Yield changes to one or two keys, each in words and as arguments. Those that keep the motion come first."""
+        own, turret = self._own, self._own.turret
+        unit = MILLIMETRES[units_of_messages()]
+
+        def with_turret(**changes: Any) -> dict[str, Any]:
+            return {"turret": turret.model_copy(update=changes)}
+
+        radii = [at_most(share * own.centre_distance) for share in (0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55)]
+        radii.sort(key=lambda text: abs(float(text) * unit - turret.pitch_radius))
+        for text in radii:
+            yield f"pitch_radius = {text}", with_turret(pitch_radius=float(text) * unit)
+        for text in (at_least(turret.pitch_radius / share) for share in (0.4, 0.3, 0.2)):
+            yield f"centre_distance = {text}", {"centre_distance": float(text) * unit}
+        for text in (at_most(share * own.roller.radius) for share in (0.7, 1.4)):
+            yield f"roller.radius = {text}", {"roller": own.roller.model_copy(update={"radius": float(text) * unit})}
+        fewest = max(2 * own.stops, 4)
+        for count in (count for count in (fewest, 2 * fewest) if turret.rollers != count <= MOST_ROLLERS):
+            for text in (at_most(share * own.centre_distance) for share in (0.4, 0.3)):
+                changes = with_turret(rollers=count, pitch_radius=float(text) * unit)
+                yield f"rollers = {count} and pitch_radius = {text}", changes
+        for period in sorted((90, 120, 180, 240, 300, 330), key=lambda period: abs(period - own.index_period)):
+            yield f"index_period = {period}", {"index_period": period}
+        for period, share in ((180, 0.4), (270, 0.3), (330, 0.25)):
+            text = at_most(share * own.centre_distance)
+            changes = with_turret(pitch_radius=float(text) * unit) | {"index_period": period}
+            yield f"index_period = {period} and pitch_radius = {text}", changes
+
+    def _sound_outlines(self) -> list[Contour]:
+        """Return the outlines of the discs. A loose turret, an undercut and a disc that strikes the shaft are refused."""
         _ = self._hold  # Looseness is the graver fault, and is named first.
         for role, disc in zip(("", "conjugate"), self._discs, strict=True):
             for first, last, corner in disc.undercuts():
@@ -122,10 +175,10 @@ class ParallelIndexer(TurretCam):
         reach, shaft = max(outline.max_radius for outline in outlines), self._own.turret.shaft_diameter or 0.0
         spare = self._own.centre_distance - reach
         if spare <= shaft / 2:
-            thinner = f"a shaft_diameter below {at_most(2 * spare)}, " if spare > 0 else ""
+            thinner = f"a shaft_diameter below {at_most(2 * spare)}, or " if spare > 0 else ""
             raise DesignError(
                 f"the discs reach {length_text(reach)} from their axis, and so strike the turret's shaft. "
-                f"Use {thinner}more stops or more rollers, or a larger centre_distance with a larger roller."
+                f"Use {thinner}a turret of another size."
             )
         return outlines
 
@@ -161,6 +214,9 @@ class ParallelIndexer(TurretCam):
         if shaft and shaft / 2 >= turret.pitch_radius - roller.radius:
             most = at_most(2 * (turret.pitch_radius - roller.radius))
             raise DesignError(f"the rollers touch the turret's shaft. Use a shaft_diameter below {most}.")
+        between = 2 * turret.pitch_radius * math.sin(math.pi / turret.rollers)
+        if pin >= between:
+            raise DesignError(f"the holes for the pins meet. Use a pin_diameter below {at_most(between)}.")
         firsts = (-cmath.rect(turret.pitch_radius, -start) for start in self._starts[:2])
         holes = tuple(HolePattern(pin, first, turret.rollers // 2) for first in firsts)
         outline = Contour.circle(turret.pitch_radius + roller.radius)
@@ -170,6 +226,16 @@ class ParallelIndexer(TurretCam):
         results = super()._work_out()
         conjugate, turret = map(part_results, self._further_parts)
         return replace(results, conjugate=conjugate, turret=turret)
+
+    def _warnings(self) -> Iterator[str]:
+        yield from super()._warnings()
+        room = self._own.centre_distance - self._own.turret.pitch_radius - self._own.roller.radius
+        for number, pattern in enumerate(self._first_plate.holes, 1):
+            if max(map(abs, pattern.centres)) + pattern.diameter / 2 > room:
+                yield (
+                    f"A dowel or a screw from disc to disc through holes[{number}] would strike the turret's plate. "
+                    f"Keep such holes within {length_text(room)} of the cam's axis."
+                )
 
     def _own_results(self) -> dict[str, Any]:
         beside_discs = self._own.centre_distance - max(outline.max_radius for outline in self._outlines)

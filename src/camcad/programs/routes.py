@@ -150,14 +150,38 @@ class PlateRoute(Route):
 
     @property
     def _tables(self) -> PlatePrograms:
-        return self.keys.as_kind(PlatePrograms)
+        """The tables of the programs. A partner's [mill] leaves out the features that only the first part has."""
+        tables = self.keys.as_kind(PlatePrograms)
+        if not (self.partner and tables.mill and tables.mill.cut):
+            return tables
+        present = {feature.layer.lower() for feature in self.plate.features}
+        cut = [name for name in tables.mill.cut if name in present]
+        return tables.model_copy(update={"mill": tables.mill.model_copy(update={"cut": cut}) if cut else None})
+
+    def _working_wall_warnings(self, tables: PlatePrograms) -> Iterator[str]:
+        """Warn where the first part's tables name its outline, and so pass over the bore that a partner works with."""
+        if not self.partner or self.working_wall != Layer.BORE:
+            return
+        hardening = tables.hardening
+        named = {
+            "mill.cut": tables.mill.cut if tables.mill else None,
+            "hardening.walls": hardening.walls if hardening else None,
+            f"{HARD_MILL}.cut": hardening.mill.cut if hardening and hardening.mill else None,
+            "probe.wall": [tables.probe.wall] if tables.probe and tables.probe.wall else None,
+        }
+        for place, walls in named.items():
+            if walls and "outline" in walls and "bore" not in walls:
+                yield (
+                    f"{place} names the outline, which on the {self.partner} is the outer rim. Its working wall is its "
+                    f'bore, and is left out. Name "bore" too, or remove {place}.'
+                )
 
     def _set_up(self, context: ProgramContext) -> SetUp:
         from camcad.programs.plate_processes import PlateProcesses
 
+        tables = self._tables
         if self.partner:
             context = context._replace(correction_key=f"{self.partner}_correction")
-        tables = self._tables
         hard_mill = tables.hardening.mill if tables.hardening else None
         corrected = [
             ("mill", tables.mill),
@@ -165,6 +189,7 @@ class PlateRoute(Route):
             *(("grind", each) for each in tables.grind or ()),
         ]
         warnings = [warning for place, table in corrected for warning in self._check_corrections(place, table)]
+        warnings += self._working_wall_warnings(tables)
         processes = PlateProcesses(self.plate, tables, self.working_wall, self._is_hardened, context)
         return SetUp(processes.set_up(warnings), warnings)
 
