@@ -177,7 +177,10 @@ def test_a_clean_contour_may_leave_the_turret_loose():
     assert "the turret is loose" in message
     for angle in (39.5, 43):
         assert any(first < angle < last for first, last in spans)
-    discs = [Wall(disc.outline.points(1e-5)) for disc in indexer(pitch_radius=50, index_period=90)._discs]
+    loose = indexer(pitch_radius=50, index_period=90)._discs
+    assert {run.side for run in loose[0].runs} == {1, -1}
+    assert not loose[0].undercuts()
+    discs = [Wall(disc.outline.points(1e-5)) for disc in loose]
     holes = -50 * np.exp(1j * np.radians(22.5 + 45 * np.arange(8)))
     middles = np.mean(spans, axis=1)
     placed = place_rollers(discs, holes, 100, middles, index_motion("modified-sine", 4, 90, middles)[0])

@@ -209,7 +209,10 @@ class CycloidalDisc(SolidDesign[CycloidResults]):
     def _warnings(self) -> Iterator[str]:
         yield from super()._warnings()
         if self._keys.given("grind"):
-            yield "Only the disc is ground, since a wheel cannot follow the ring's pins. They are finished by milling."
+            yield (
+                "Only the disc is ground, since a wheel cannot follow the ring's pins. "
+                "If the ring is hardened, finish them with [hardening.mill]."
+            )
         if not self._gearing.least_clearance:
             yield "The disc has no clearance at its pins, so any error in cutting makes it bind. Give an `equidistant`."
 

@@ -159,7 +159,7 @@ class ParallelIndexer(TurretCam):
             yield f"index_period = {period} and pitch_radius = {text}", changes
 
     def _sound_outlines(self) -> list[Contour]:
-        """Return the outlines of the discs. A loose turret, an undercut and a disc that strikes the shaft are refused."""
+        """Return the outlines. A loose turret, an undercut and a disc that strikes the shaft are refused."""
         _ = self._hold  # Looseness is the graver fault, and is named first.
         for role, disc in zip(("", "conjugate"), self._discs, strict=True):
             for first, last, corner in disc.undercuts():
