@@ -224,7 +224,7 @@ def test_a_refusal_names_a_change_that_works(changes, cause):
 @pytest.mark.parametrize(
     ("changes", "cause", "name"),
     [
-        ({"shaft": 50}, "strike the turret's shaft", "shaft"),
+        pytest.param({"shaft": 50}, "strike the turret's shaft", "shaft", marks=pytest.mark.slow),
         ({"pin": 20}, "thinner than its roller", "pin"),
         ({"radius": 18, "pin": 32}, "holes for the pins meet", "pin"),
         ({"radius": 30}, "rollers on each side of the turret touch", "radius"),
@@ -257,6 +257,7 @@ def test_the_second_disc_is_milled_without_the_boss_that_it_lacks(tmp_path):
     assert [file["path"] for file in design.export(tmp_path, name="x", formats="gcode")["files"]] == ["x.mill.nc"]
 
 
+@pytest.mark.slow
 def test_a_refused_design_has_a_preview(job):
     text = "[indexer]\nstops = 4\nindex_period = 120\ncentre_distance = 100\nroller = { radius = 10 }\n"
     preview = Preview(job(text + "turret = { rollers = 8, pitch_radius = 46 }\n"))
