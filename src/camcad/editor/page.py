@@ -78,7 +78,7 @@ class Workbench:
                 self._add_work()
             with box("pane part-pane"):
                 box("stage result").props("id=stage")
-                with box("judgement result"):
+                with box("judgement"):
                     self._checks = Checks(session)
         self._conflict = self._question(
             "The file has changed on disk",

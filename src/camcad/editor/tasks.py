@@ -97,13 +97,14 @@ def _analysis_of(deliverable: Deliverable) -> Analysis:
         "caution": view.scene.caution,
         "plots": [_plot_data(plot) for plot in plots],
     }
+    has_shapes = view.scene.exact or view.scene.above or view.scene.marks
     analysis = Analysis(
         "doubtful" if failed(deliverable.checks) else "good",
         verdict(deliverable.checks),
         warnings=deliverable.warnings,
         checks=tuple(rows),
         facts=tuple(view.parts[0].rows) if view.parts else (),
-        picture=picture if view.scene.extent or plots else {},
+        picture=picture if has_shapes or not refusal else {},
         inputs=deliverable.inputs,
         is_whole=not (refusal or deliverable.asks_for_programs or deliverable.warnings),
     )

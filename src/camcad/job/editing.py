@@ -15,7 +15,7 @@ def place_of(key: str) -> Place:
     """Read a key as messages write it, such as cam.motion[2].to. Its entries count from 1."""
     if not re.fullmatch(r"\w+(\[[1-9][0-9]{0,3}\])*(\.\w+(\[[1-9][0-9]{0,3}\])*)*", key):
         raise JobError(f"{key[:60]!r} is no key. Write one such as cam.base_radius or cam.motion[1].to.")
-    return tuple(name or int(number) - 1 for name, number in re.findall(r"\[([0-9]+)\]|(\w+)", key))
+    return tuple(name or int(number) - 1 for number, name in re.findall(r"\[([0-9]+)\]|(\w+)", key))
 
 
 def value_at(data: Any, place: Sequence[str | int]) -> Any:

@@ -16,7 +16,7 @@ def follower_track(design: Design[Any], role: str) -> FollowerTrack | None:
 def require_follower_track(design: Design[Any], role: str) -> FollowerTrack:
     """Return the follower and flank of the part with this `role`, or raise a JobError that says why it has none."""
     if not isinstance(design, CamDesign):
-        raise JobError("only a [cam] has a follower to run. Use `camcad check` on this job.")
+        raise JobError("only a [cam] with a [cam.follower] has a follower to run. Use `camcad check` on this job.")
     if track := design._track(role):
         return track
     raise JobError(design._no_track_message(role))
