@@ -16,7 +16,7 @@ _ASCII = str.maketrans({"°": "deg", "²": "^2", "³": "^3", "·": " "})
 
 def quantities_text(columns: Mapping[str, Quantity]) -> str:
     """Return a table of quantities. Each title has its unit in ASCII, which every spreadsheet reads alike."""
-    return _table_text({f"{name} [{each.unit.translate(_ASCII) or '1'}]": each.value for name, each in columns.items()})
+    return _table_text({f"{name} [{each.unit.translate(_ASCII)}]": each.value for name, each in columns.items()})
 
 
 def _table_text(columns: Mapping[str, Any]) -> str:
