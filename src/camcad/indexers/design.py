@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -142,7 +143,10 @@ class TurretCam(SolidDesign[TurretCamResults]):
 
     def _warnings(self) -> Iterator[str]:
         yield from super()._warnings()
-        yield from motion_warnings(self._motion.cycle, SCALE, may_blend=not self._motion.index)
+        cycle, index = self._motion.cycle, self._motion.index
+        if index:  # Its moves are no entries of the job, and one key gives their law.
+            cycle = cycle.mapped(lambda segment: replace(segment, place="indexer.law"))
+        yield from motion_warnings(cycle, SCALE, may_blend=not index)
         if self._loads and self._cam_keys.clearance:
             yield (
                 "Where the torque reverses, the rollers cross the clearance and strike the other flanks. That impact "

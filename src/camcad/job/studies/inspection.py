@@ -95,6 +95,10 @@ def inspect_part(given: JobLike, file: Path, options: ProbingOptions, out: Path 
             result |= judged
         as_drawn = [profile.basic.rotated(profile.keys.angle)] if profile else []
         plots, warnings = [], [*probed.nominal_warnings(as_drawn), *probed.warnings, *_warnings(wall, error)]
+        if tolerance and "within_profile" not in result:
+            warnings.append(
+                "The drawing's profile tolerance is not judged, since these points are not of a plane flank."
+            )
         track = follower_track(design, role)
         if track and wall.layer == track.layer:
             lift = _lift_errors(track, wall, error, units)
