@@ -5,11 +5,12 @@ from __future__ import annotations
 import codecs
 import difflib
 import os
+import re
 import shutil
+import stat
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import product
 from pathlib import Path
 
 from camcad.designs.exporting import FileName
@@ -19,12 +20,18 @@ from camcad.job.loading import MAX_BYTES, JobText
 from camcad.keys.reading import Reader
 
 _MOST_UNDONE = 500
+_LINE_END = re.compile(r"\r\n|\r|\n")
+_WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH  # Without these, even root must not replace a file.
 # The ways in which a job may be encoded, each as its byte order mark and its codec.
 _ENCODINGS = (
     (b"", "utf-8"),
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (b"", "utf-16-le"),
+    (b"", "utf-16-be"),
     (b"", "cp1252"),
 )
 
@@ -70,10 +77,11 @@ class Document:
 
     def edit(self, text: str, gesture: str = "") -> None:
         """Replace the text. Edits in a row that name one `gesture` are undone together."""
+        text = _LINE_END.sub("\n", text)
         if text == self.text:
             return
         if not gesture or gesture != self._gesture:
-            self._past = [*self._past[-_MOST_UNDONE:], self.text]
+            self._past = [*self._past, self.text][-_MOST_UNDONE:]
         self.text, self._future, self._gesture = text, [], gesture
 
     @property
@@ -137,6 +145,8 @@ class Document:
         """Replace the file in one step, in its own encoding and with its own line endings."""
         if self.has_changed_on_disk:
             raise JobError(f"{self.path.name} was changed by another program. Choose first which text to keep.")
+        if self._on_disk is None and self.path.exists():
+            raise JobError(f"{self.path.name} can no longer be read, and is left as it is. Move it, and save again.")
         if self.is_dirty:
             data = self._encoded()
             _write_atomically(self.path.resolve(), data)
@@ -144,16 +154,33 @@ class Document:
 
     def _encoded(self) -> bytes:
         """Encode the text as the file is. If that is unknown, or lacks a character, UTF-8 is taken."""
-        for (mark, codec), ending in product(_ENCODINGS, ("\n", "\r\n")):
+        text = self.text
+        for mark, codec in _ENCODINGS:
+            if self._on_disk is None or not self._on_disk.startswith(mark):
+                continue
             with suppress(UnicodeError):
-                if mark + (self._saved_text or "").replace("\n", ending).encode(codec) == self._on_disk:
-                    return mark + self.text.replace("\n", ending).encode(codec)
-        return self.text.encode(errors="replace")
+                saved = self._on_disk.removeprefix(mark).decode(codec).rstrip("\x1a")
+                if _LINE_END.sub("\n", saved) == self._saved_text:
+                    text = _with_line_ends_of(saved, self.text)
+                    data = mark + text.encode(codec)
+                    if decode_text(data) == self.text:
+                        return data
+        return text.encode(errors="replace")
+
+
+def _with_line_ends_of(saved: str, text: str) -> str:
+    """Give each line that was saved the ending that it had, and any other line the commonest ending."""
+    old, new, old_ends = _LINE_END.split(saved), text.split("\n"), _LINE_END.findall(saved)
+    usual = max(("\n", "\r\n", "\r"), key=old_ends.count)
+    ends, old_ends = [usual] * len(new), [*old_ends, usual]
+    for first, start, count in difflib.SequenceMatcher(None, old, new).get_matching_blocks():
+        ends[start : start + count] = old_ends[first : first + count]
+    return "".join(line + end for line, end in zip(new, [*ends[:-1], ""], strict=True))
 
 
 def _write_atomically(path: Path, data: bytes) -> None:
     """Write a file beside the path, and then rename it. A file that is there keeps its permissions."""
-    if path.exists() and not os.access(path, os.W_OK):
+    if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & _WRITABLE):
         raise JobError(f"{path.name} is read-only. Allow writing to it, and save again.")
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.stem[:40]}-") as folder:

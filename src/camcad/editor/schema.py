@@ -14,6 +14,7 @@ from camcad.job.editing import Place, value_at
 from camcad.job.schema.job import json_schema, kind_of
 
 Node = dict[str, Any]
+_TOML_WORDS = ("true", "false", "inf", "nan")
 
 
 @cache
@@ -137,7 +138,8 @@ class Key:
         typed = typed.strip()
         if not typed:
             return None
-        if self._types[:1] != ["string"]:
+        takes_list = any(form.get("type") == "array" for form in self._forms)
+        if self._types[:1] != ["string"] or (takes_list and typed.startswith("[")):
             is_list = "array" in self._types and not typed.startswith("[")
             with suppress(ValueError, RecursionError):
                 return tomllib.loads(f"value = [{typed}]" if is_list else f"value = {typed}")["value"]
@@ -148,14 +150,27 @@ class Key:
 
 def text_of(value: Any) -> str:
     """Return a plain value as it is shown in a field."""
-    import tomlkit
-
     if value is None or isinstance(value, str):
         return value or ""
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{name} = {tomlkit.item(each).as_string()}" for name, each in value.items()) + " }"
-    if isinstance(value, list) and all(isinstance(each, str) and each.replace("-", "").isalpha() for each in value):
+    if isinstance(value, list) and value and all(map(_is_word, value)):
         return ", ".join(value)
+    return _toml_of(value)
+
+
+def _is_word(value: Any) -> bool:
+    """Tell whether a value is text that needs no quotes in a list, since it cannot be read as anything else."""
+    return isinstance(value, str) and value.replace("-", "").isalpha() and value.lstrip("-") not in _TOML_WORDS
+
+
+def _toml_of(value: Any) -> str:
+    """Return a value as TOML on one line."""
+    import tomlkit
+
+    if isinstance(value, dict):
+        pairs = (f"{tomlkit.key(name).as_string()} = {_toml_of(each)}" for name, each in value.items())
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml_of, value))}]"
     return str(tomlkit.item(value).as_string())
 
 

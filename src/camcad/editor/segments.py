@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, takewhile
 from typing import Any, NamedTuple
 
 from camcad.cams.motions.axis import TURN, LengthAxis
@@ -16,6 +16,13 @@ from camcad.job.loading import JobText, open_job
 
 LAWS = tuple(PARAMETERS)
 _EXTENT_KEYS = ("span", "time", "end")
+_LEAST_SHARE = 1e-5  # No edit makes a segment shorter than this share of the whole motion.
+
+
+def _place(value: float) -> float:
+    """Round off the noise of a place or a span. So many digits are kept that the spans still add up."""
+    rounded = round(float(value), 11)
+    return int(rounded) if rounded.is_integer() else rounded
 
 
 class ShownSegment(NamedTuple):
@@ -52,7 +59,7 @@ class Segments:
                 spans = MotionProgram(moves=moves, axis=axis, repeat=getattr(own, "repeat", 1), rpm=rpm).spans()
         except CamcadError:
             return None
-        ends = [plain_number(axis.place(phase) / place.size(units)) for phase in accumulate(spans)]
+        ends = [_place(axis.place(phase) / place.size(units)) for phase in accumulate(spans)]
         heights = accumulate(moves, lambda height, move: height if move.to is None else move.to, initial=0.0)
         shown = [
             ShownSegment(move.law, start, end, plain_number(to / position.size(units)))
@@ -64,13 +71,20 @@ class Segments:
     def _extent(self, index: int, start: float, end: float) -> dict[Place, Any]:
         """Return the change that makes a segment run from `start` to `end`, in the key by which it states that."""
         stated = self.stated[index]
+        self._check_span(end - start)
         if "end" in stated:
-            return {} if end == self.shown[index].end else {(*self.place, index, "end"): plain_number(end)}
+            return {} if end == self.shown[index].end else {(*self.place, index, "end"): _place(end)}
         if "time" in stated and self.rpm:
-            return {(*self.place, index, "time"): (end - start) / (6 * self.rpm)}  # 1 rpm is 6° a second.
+            time = (end - start) / (6 * self.rpm)  # 1 rpm is 6° a second.
+            return {(*self.place, index, "time"): float(f"{time:.13g}")}
         if str(stated.get("span")).strip().lower() == "rest":
             return {}
-        return {(*self.place, index, "span"): plain_number(end - start)}
+        return {(*self.place, index, "span"): _place(end - start)}
+
+    def _check_span(self, span: float) -> None:
+        least = _LEAST_SHARE * self.shown[-1].end
+        if span < least:
+            raise JobError(f"this would leave a segment shorter than {least:.2g}. Leave more room, or remove it.")
 
     def _neighbours(self, index: int) -> tuple[int | None, int | None]:
         """Return the nearest segments before and after one that take some angle, as a drop does not."""
@@ -97,16 +111,29 @@ class Segments:
             raise JobError("this end is fixed. Move another one.")
         if not limits[0] < end < limits[1]:
             raise JobError(f"this end must lie between {limits[0]:g} and {limits[1]:g}.")
+        if end == self.shown[index].end:
+            return self.text
         return with_values(self.text, self._extent(index, limits[0], end) | self._extent(following, end, limits[1]))
 
     def with_height(self, index: int, to: float) -> str:
         """Set the position at the end of a move. The dwells after it that state their position go with it."""
-        moved = [index]
-        for each in range(index + 1, len(self.shown)):
-            if self.shown[each].law != "dwell":
-                break
-            moved += [each] if "to" in self.stated[each] else []
-        return with_values(self.text, {(*self.place, each, "to"): plain_number(to) for each in moved})
+        return with_values(self.text, {(*self.place, index, "to"): plain_number(to)} | self._dwells_at(index, to))
+
+    def _dwells_at(self, index: int, to: float) -> dict[Place, Any]:
+        """Return the change that moves the dwells after a segment to a position, where they state their own."""
+        dwells = takewhile(lambda each: self.shown[each].law == "dwell", range(index + 1, len(self.shown)))
+        return {(*self.place, each, "to"): plain_number(to) for each in dwells if "to" in self.stated[each]}
+
+    def _without_rise(self, index: int) -> dict[Place, Any]:
+        """Return the change that keeps the motion whole when a segment no longer moves.
+
+        If it was the last move, the move before it ends where it did. Otherwise the dwells after it stay lower.
+        """
+        moves = [each for each, segment in enumerate(self.shown) if segment.law != "dwell"]
+        if moves[-1:] == [index] and len(moves) > 1:
+            to = self.shown[index].to
+            return {(*self.place, moves[-2], "to"): to} | self._dwells_at(moves[-2], to)
+        return self._dwells_at(index, self.shown[index - 1].to if index else 0)
 
     def with_law(self, index: int, law: str) -> str:
         """Give a segment another law, and remove the parameters which that does not take."""
@@ -126,6 +153,8 @@ class Segments:
             changes[*self.place, index, "to"] = segment.to
         for name in {"a", "b"} & {*PARAMETERS[law]} - stated.keys():
             changes[*self.place, index, name] = 2
+        if law == "dwell":
+            changes |= self._dwells_at(index, self.shown[index - 1].to if index else 0)
         return with_values(self.text, changes | (self._handed_over(index) if law == "drop" else {}))
 
     def with_split(self, index: int) -> str:
@@ -135,7 +164,7 @@ class Segments:
             raise JobError("a drop takes no angle, and cannot be split.")
         middle = (segment.start + segment.end) / 2
         first = {name: value for name, value in self.stated[index].items() if name in ("law", "a", "b")}
-        first["span"] = plain_number(middle - segment.start)
+        first["span"] = _place(middle - segment.start)
         if segment.law != "dwell":
             first["to"] = plain_number((before + segment.to) / 2)
         return with_entry(with_values(self.text, self._extent(index, middle, segment.end)), (*self.place, index), first)
@@ -146,8 +175,9 @@ class Segments:
         if segment.law == "drop":
             raise JobError("a drop has no span to share. Add the dwell after another segment.")
         span = float(f"{(segment.end - segment.start) / 4:.1g}")
+        self._check_span(span)
         text = with_values(self.text, self._extent(index, segment.start, segment.end - span))
-        return with_entry(text, (*self.place, index + 1), {"law": "dwell", "span": plain_number(span)})
+        return with_entry(text, (*self.place, index + 1), {"law": "dwell", "span": _place(span)})
 
     def _handed_over(self, index: int) -> dict[Place, Any]:
         """Return the change that gives a segment's span to the one before it; or for the first, to the one after."""
@@ -160,8 +190,5 @@ class Segments:
 
     def without(self, index: int) -> str:
         """Remove a segment. If it was the last move, the move before it then ends where it did."""
-        moves = [each for each, segment in enumerate(self.shown) if segment.law != "dwell"]
         changes = {} if self.shown[index].law == "drop" else self._handed_over(index)
-        if moves[-1:] == [index] and len(moves) > 1:
-            changes[*self.place, moves[-2], "to"] = self.shown[index].to
-        return with_values(self.text, changes | {(*self.place, index): None})
+        return with_values(self.text, changes | self._without_rise(index) | {(*self.place, index): None})

@@ -7,7 +7,7 @@ import numpy as np
 
 from camcad.geometry.jet import Points, Reals
 
-_END = re.compile(r"[^0-9−-]*?([−-]?[0-9.]+(?:e[+-]?[0-9]+)?) ?([^0-9]*)")
+_END = re.compile(r"[^0-9−-]*?([−-]?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?) ?([^0-9]*)")
 
 
 def vertical_range(values: Reals, limits: tuple[float, ...], dots: Points) -> tuple[float, float]:
@@ -30,9 +30,10 @@ def vertical_range(values: Reals, limits: tuple[float, ...], dots: Points) -> tu
 def horizontal_axis(ends: tuple[str, str]) -> tuple[float, float, str] | None:
     """Return the numbers in the labels at the two ends of an axis, and the unit; or None if they state no scale."""
     first, last = (_END.fullmatch(end) for end in ends)
-    if not (first and last and first[2] in ("", last[2])) or first[1] == last[1]:
+    if not (first and last and first[2] in ("", last[2])):
         return None
-    return float(first[1].replace("−", "-")), float(last[1].replace("−", "-")), last[2]
+    start, end = (float(label[1].replace("−", "-")) for label in (first, last))
+    return None if start == end else (start, end, last[2])
 
 
 def ticks(low: float, high: float, most: int, unit: str = "") -> list[float]:

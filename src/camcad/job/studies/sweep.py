@@ -1,7 +1,8 @@
 """Checks the variants of a job in which some keys run through ranges."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from decimal import Decimal
 from itertools import product
 from typing import Any
 
@@ -21,7 +22,9 @@ def steps_between(first: float, last: float, count: float) -> list[float]:
         raise JobError(f"a range needs two finite numbers, and a whole count from 1 to {MOST_VARIANTS}.")
     if count == 1 and first != last:
         raise JobError("a count of 1 gives no range. Use a count of 2 or more, or one value for both ends.")
-    return [plain_number(first + (last - first) * step / max(count - 1, 1)) for step in range(int(count))]
+    start, end = Decimal(str(first)), Decimal(str(last))  # In binary, a step that should be 0 might be 1e-17.
+    steps = max(int(count) - 1, 1)
+    return [plain_number(float(start + (end - start) * step / steps)) for step in range(int(count))]
 
 
 def read_ranges(words: Sequence[str]) -> dict[str, list[float]]:
@@ -45,7 +48,7 @@ def read_ranges(words: Sequence[str]) -> dict[str, list[float]]:
 def sweep_job(job: JobText, ranges: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
     """Return the result of `camcad sweep`. The last key runs fastest.
 
-    A variant that is refused has an `error`. If every one has the same wrong key, that is raised instead.
+    A variant that is refused has an `error`. If the job or a swept key is wrong in every one, that is raised instead.
     """
     count = math.prod(map(len, ranges.values()))
     if not ranges or not 1 <= count <= MOST_VARIANTS:
@@ -62,10 +65,17 @@ def sweep_job(job: JobText, ranges: Mapping[str, Sequence[Any]]) -> dict[str, An
         outcome, error = _outcome(variant)
         variants.append({"values": dict(zip(ranges, values, strict=True)), **outcome})
         errors.append(error)
-    if count > 1 and all(isinstance(error, JobError) for error in errors) and len(set(map(str, errors))) == 1:
-        assert errors[0]
-        raise errors[0]
+    wrong = [error for error in errors if isinstance(error, JobError)]
+    if len(wrong) == count and _is_wrong_throughout(wrong, ranges):
+        raise wrong[0]
     return {**result_header(job.units(), job.name()), "variants": variants}
+
+
+def _is_wrong_throughout(errors: Sequence[JobError], keys: Collection[str]) -> bool:
+    """Tell whether the variants' errors all lie in the swept keys themselves, or do not depend on them at all."""
+    if all(any(problem.key in keys for problem in error.problems) for error in errors):
+        return True
+    return len(errors) > 1 and len(set(map(str, errors))) == 1
 
 
 def _outcome(job: JobText) -> tuple[dict[str, Any], CamcadError | None]:
