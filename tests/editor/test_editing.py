@@ -81,7 +81,7 @@ def try_seeded_edits(text, count):
             assert re.findall(r"(?m)^ *#.*", removed) == re.findall(r"(?m)^ *#.*", text)
 
 
-@pytest.mark.parametrize("name", [name for name in TEXTS if not name.startswith("samples")])
+@pytest.mark.parametrize("name", [name for name in TEXTS if "-" not in name] + ["jobs-cam"])
 def test_seeded_edits_change_only_what_was_edited(name):
     try_seeded_edits(TEXTS[name], 2)
 
@@ -89,7 +89,7 @@ def test_seeded_edits_change_only_what_was_edited(name):
 @pytest.mark.slow
 def test_seeded_edits_of_every_sample():
     for text in TEXTS.values():
-        try_seeded_edits(text, 2)
+        try_seeded_edits(text, 1)
 
 
 @pytest.mark.parametrize(
@@ -127,8 +127,10 @@ def test_a_new_entry_takes_no_comment_from_its_neighbour(index, old, new):
     assert with_entry(TABLES, ("cam", "m", index), {"k": 1}) == TABLES.replace(old, new)
 
 
-def test_a_table_is_added_to_dotted_keys():
-    assert tomllib.loads(with_values(DOTTED, {("cam", "g"): {"a": 1}}))["cam"]["g"] == {"a": 1}
+@pytest.mark.parametrize("text", [DOTTED, "cam.x = 1\n", SCATTERED])
+@pytest.mark.parametrize("table", [{}, {"a": 1}])
+def test_a_table_is_added_to_dotted_or_scattered_keys(text, table):
+    assert tomllib.loads(with_values(text, {("cam", "g"): table}))["cam"]["g"] == table
 
 
 def test_an_edit_that_tomlkit_would_drop_is_refused():

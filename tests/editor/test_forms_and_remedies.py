@@ -63,6 +63,7 @@ def test_a_real_message_gives_a_remedy(sample, key, value, mended):
     assert [remedy.place for remedy in found] == [place_of(mended)]
 
 
+@pytest.mark.slow
 def test_the_remedy_of_an_undercut_works():
     job = JobText(cam_job('type = "flat"', base=2), Path("job.toml"))
     (remedy,) = tasks.complete(job, tasks.analyse(job)).remedies

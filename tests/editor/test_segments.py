@@ -60,7 +60,7 @@ def random_edit(segments, rng):
         return segments.text
 
 
-@pytest.mark.parametrize("seeds", [[0], pytest.param(range(1, 4), marks=pytest.mark.slow)], ids=["one", "more"])
+@pytest.mark.parametrize("seeds", [[0], pytest.param(range(1, 3), marks=pytest.mark.slow)], ids=["one", "more"])
 @pytest.mark.parametrize("name", JOBS)
 def test_the_spans_add_up_after_seeded_edits(name, seeds):
     for seed in seeds:

@@ -58,7 +58,7 @@ def with_values(text: str, values: Mapping[Place, Any]) -> str:
             elif value is not None and not (isinstance(old, type(value)) and repr(old) == repr(value)):
                 set_value(document, place, value)
 
-    return _edited(text, change)
+    return _edited(text, change, removes=any(value is None for value in values.values()))
 
 
 def with_entry(text: str, place: Place, entry: Mapping[str, Any]) -> str:
@@ -81,7 +81,7 @@ def with_entry(text: str, place: Place, entry: Mapping[str, Any]) -> str:
     return _edited(text, change)
 
 
-def _edited(text: str, change: Callable[[Any, _Setter], None]) -> str:
+def _edited(text: str, change: Callable[[Any, _Setter], None], *, removes: bool = False) -> str:
     """Apply a change to the text. The result is read back, and must equal the same change of the plain data.
 
     A table that is written in dotted keys cannot be given one with a header, so new tables are then written inline.
@@ -95,17 +95,17 @@ def _edited(text: str, change: Callable[[Any, _Setter], None]) -> str:
             change(document, partial(_set, is_inline=is_inline))
             change(wanted, _set_plain)
             edited = _laid_out_as(text, _with_gaps(tomlkit.dumps(document), gaps))
-            if repr(_sorted(tomllib.loads(edited))) == repr(_sorted(wanted)):
+            if repr(_sorted(tomllib.loads(edited), removes)) == repr(_sorted(wanted, removes)):
                 return edited
     raise JobError("this change cannot be made in the job as it is written. Make it in the text.")
 
 
-def _sorted(data: Any) -> Any:
-    """Return data with its keys in order. Empty lists and tables are left out: they vanish with their last line."""
+def _sorted(data: Any, skips_empty: bool) -> Any:
+    """Return data with its keys in order. Empty lists and tables can be skipped, as some vanish with their last key."""
     if isinstance(data, dict):
-        values = {name: _sorted(data[name]) for name in sorted(data)}
-        return {name: value for name, value in values.items() if value not in ([], {})}
-    return list(map(_sorted, data)) if isinstance(data, list) else data
+        values = {name: _sorted(data[name], skips_empty) for name in sorted(data)}
+        return {name: value for name, value in values.items() if not (skips_empty and value in ([], {}))}
+    return [_sorted(entry, skips_empty) for entry in data] if isinstance(data, list) else data
 
 
 def _is_comment(line: str) -> bool:
@@ -139,7 +139,8 @@ def _with_gaps(text: str, gaps: list[list[str]]) -> str:
     """Put each gap back above its header. The comments above a table that was removed join the next gap."""
     marked = [*text.split("\n"), f"{_GAP}{len(gaps) - 1}"]
     kept = {int(mark[1]) for mark in map(_GAP_MARK.search, marked) if mark}
-    joined, orphans = {}, []
+    joined = {}
+    orphans: list[str] = []
     for number, gap in enumerate(gaps):
         if any(map(_is_comment, gap)) or (number in kept and (not orphans or number == len(gaps) - 1)):
             orphans += gap
