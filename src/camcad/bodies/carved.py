@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 
 from camcad.bodies.body import Faces
 from camcad.bodies.carved_views import CarvedViews
-from camcad.bodies.carving import SIDES, Carving, Lane
+from camcad.bodies.carving import SIDES, Carving, Groove
 from camcad.bodies.clearances import LEAST_LAND
 from camcad.bodies.plate import Plate
 from camcad.bodies.views import Unrolled
@@ -19,12 +20,13 @@ from camcad.errors import DesignError, JobError
 from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
 from camcad.geometry.curve import Curve, Formula
-from camcad.geometry.jet import Jet, Points, Reals
+from camcad.geometry.jet import Flags, Jet, Points, Reals
 from camcad.geometry.primitives import sides_of_box
 from camcad.geometry.search import intervals
 from camcad.units import at_most, length_text
 
 _OVERSIZE = 1.0  # In mm. The blank that writers carve is this much larger in radius, so that no faces touch.
+_SHORTEST = 1e-3  # In radians of cam angle. No piece of an unrolled edge is shorter.
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,24 +103,34 @@ class CarvedCam:
     def plan(self) -> tuple[Chain, ...]:
         """The top edges of the grooves, seen from outside: x is the distance round the waist from +x, and y is z."""
         rim = self.carving.rim
-        edges = (edge for lane in self.carving.lanes for side in SIDES for edge in self._unrolled_edges(lane, side))
         frame = Chain("UNROLLED_BARREL", sides_of_box(complex(math.tau * rim.waist, rim.length)))
-        return frame, *(Chain("UNROLLED_TRACK", (edge,), closed=False) for edge in edges)
+        return frame, *(
+            edge for groove in self.carving.grooves for side in SIDES for edge in self._unrolled_edges(groove, side)
+        )
 
-    def _unrolled_edges(self, lane: Lane, side: float) -> Iterator[Curve]:
-        """Yield the parts of a lane's top edge that lie on the cam, as a spline through close points."""
-        from scipy.interpolate import make_interp_spline
+    def _unrolled_edges(self, groove: Groove, side: float) -> Iterator[Chain]:
+        """Yield the parts of a flank's top edge that lie within the frame. Each has a piece for each smooth span."""
+        carving, rim = self.carving, self.carving.rim
+        grid = carving.cam_angles(groove, 720)
+        joints = np.unique(np.concatenate([stage.edges for stage in carving.stages(groove)]).round(9))
+        if groove.is_closed:  # Go on past both ends, so that the edge is parted only at the frame.
+            grid, joints = (np.unique(np.r_[each - math.tau, each, each + math.tau].round(9)) for each in (grid, joints))
 
-        rim, directions = self.carving.rim, np.linspace(0, math.tau, 721)
-        laterals = self.carving.lateral(lane, side, directions, 0.0)
-        spline = make_interp_spline(directions, rim.waist * directions + 1j * rim.point(0.0, laterals).imag, 5)
+        def unrolled(turn: int, cam_angles: Reals) -> Points:
+            flank = carving.flank(groove, side, cam_angles, 0.0)
+            return np.asarray(rim.waist * (flank.direction + turn * math.tau) + 1j * rim.point(0.0, flank.lateral).imag)
 
-        def edge(t: Reals, order: int) -> Jet:
-            return Jet.of([spline(t, derivative) for derivative in range(order + 1)])
+        def is_in_frame(turn: int, cam_angles: Reals) -> Flags:
+            points = unrolled(turn, cam_angles)
+            is_in_turn = (points.real > 0) & (points.real < math.tau * rim.waist)
+            return np.asarray(is_in_turn & (points.imag > 0) & (points.imag < rim.length))
 
-        for start, end in intervals(lambda t: np.abs(spline(t).imag / rim.length - 0.5) < 0.5, directions):
-            if end - start > 1e-3:
-                yield Formula(edge, start, end)
+        for turn in [1] if groove.is_closed else sorted({lane.turn for lane in carving.lanes}):
+            for start, end in intervals(partial(is_in_frame, turn), grid, rounds=4):
+                if end - start > _SHORTEST:
+                    ends = [start, *joints[(joints > start + _SHORTEST) & (joints < end - _SHORTEST)].tolist(), end]
+                    pieces = tuple(_spline_through(partial(unrolled, turn), *span) for span in pairwise(ends))
+                    yield Chain("UNROLLED_TRACK", pieces, closed=False)
 
     @property
     def caution(self) -> str:
@@ -139,3 +151,16 @@ class CarvedCam:
         # The nearest surface is either what is left of the blank's, or that of the cut within the blank.
         to_blank = np.hypot(self.blank.distance(points, z), depth_in_cut.clip(0))
         return np.asarray(np.minimum(to_blank, np.hypot(depth_in_cut, beyond_ends)))
+
+
+def _spline_through(points: Callable[[Reals], Points], start: float, end: float) -> Curve:
+    """Return a quintic spline through a smooth curve's points, which lie at most half a degree of cam angle apart."""
+    from scipy.interpolate import make_interp_spline
+
+    nodes = np.linspace(start, end, 6 + math.ceil(2 * math.degrees(end - start)))
+    spline = make_interp_spline(nodes, points(nodes), 5)
+
+    def edge(t: Reals, order: int) -> Jet:
+        return Jet.of([spline(t, derivative) for derivative in range(order + 1)])
+
+    return Formula(edge, start, end)

@@ -180,7 +180,10 @@ class Carving:
             above += self.rim.coordinates(x + 1j * height)[1] < lateral
         lane = np.concatenate([above - 1, above]).clip(0, len(self.lanes) - 1)
         radius, direction, z = (np.tile(each, 2) for each in (radius, direction, z))
-        cam_angles = (turns[lane] - direction).clip(firsts[lane], lasts[lane])
+        # A roller's axis runs on through the cam's far side, so the search keeps to the half turn that faces it.
+        facing = turns[lane] - direction
+        lows, highs = ((facing + way * math.pi / 2).clip(firsts[lane], lasts[lane]) for way in (-1, 1))
+        cam_angles = facing.clip(lows, highs)
         least, active = np.full(len(lane), np.inf), np.arange(len(lane))
         for _ in range(40):
             at, own = cam_angles[active], lane[active]
@@ -188,7 +191,7 @@ class Carving:
             state = self.swing.state(at, starts[own])
             distance, step = self.turret.approach(state, np.array([placed.real, placed.imag, z[active]]))
             least[active] = np.minimum(least[active], distance)
-            cam_angles[active] = (at + step.clip(-0.15, 0.15)).clip(firsts[own], lasts[own])
+            cam_angles[active] = (at + step.clip(-0.15, 0.15)).clip(lows[active], highs[active])
             # The distance is least there, so its error is about the square of the step that remains.
             remaining = radius[active] * np.abs(cam_angles[active] - at)
             is_clear = distance - 4 * remaining > 1.5 * self.half_width

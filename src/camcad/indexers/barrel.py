@@ -147,11 +147,15 @@ class BarrelIndexer(SpatialCam):
                 "a centre_distance a little below the pitch_radius."
             )
         behind = own.centre_distance + own.turret.pitch_radius * math.cos(self._exit_angle) - self._half_width
-        if behind < self._radius:
+        # The tip of such a roller comes nearest to the barrel's axis. This is the radius that just reaches it.
+        largest = (max(behind, 0) ** 2 + own.roller.length**2) / (2 * own.roller.length)
+        if largest < self._radius + LEAST_LAND:
+            most = 2 * (largest - 2 * LEAST_LAND)
+            is_possible = most > 2 * (1.2 * self._side_reach + self._depth)
+            smaller = f"an outer_diameter of at most {at_most(most)}, " if is_possible else ""
             raise DesignError(
-                f"the rollers on the turret's far side strike the barrel. Use an outer_diameter below "
-                f"{at_most(2 * behind)}, "
-                "a larger pitch_radius, or a longer index_period."
+                f"the rollers on the turret's far side strike the barrel. Use {smaller}shorter rollers, or a larger "
+                "pitch_radius and centre_distance."
             )
         return CylinderRim(length=self._thickness, depth=self._depth, radius=self._radius)
 

@@ -115,8 +115,8 @@ class GloboidalCam(SpatialCam):
         return throat
 
     @cached_property
-    def _starts(self) -> tuple[float, ...]:
-        """The rollers' angles. Of rollers in equal steps, a swinging turret has those that come onto the cam."""
+    def _main_starts(self) -> tuple[float, ...]:
+        """The rollers' angles; but of a swinging turret's rollers in equal steps, only those of the middle two."""
         turret = self._own.turret
         if turret.angles:
             return tuple(sorted(map(math.radians, turret.angles)))
@@ -126,11 +126,22 @@ class GloboidalCam(SpatialCam):
         middle = math.radians(sum(self._motion.cycle.position_range) / 2)
         return (-middle - pitch / 2, -middle + pitch / 2)
 
-    @property
-    def _farthest_angle(self) -> float:
-        """The greatest angle of a swinging roller from the line of centres, in radians."""
+    @cached_property
+    def _starts(self) -> tuple[float, ...]:
+        """The rollers' angles. Of rollers in equal steps, a swinging turret has all those that come onto the cam."""
+        count = self._own.turret.rollers
+        if self._motion.index or not count:
+            return self._main_starts
         low, high = map(math.radians, self._motion.cycle.position_range)
-        return max(abs(self._starts[0] + low), abs(self._starts[-1] + high))
+        pitch, (lower, upper) = math.tau / count, self._main_starts
+        reach = math.asin(min(self._thickness / 2 / self._throat, 1)) + math.asin(self._half_width / self._throat)
+        further = max(math.floor((reach - upper - low) / pitch), 0)  # As many come onto the other end.
+        return tuple(lower + index * pitch for index in range(-further, further + 2))
+
+    def _farthest_angle(self, starts: tuple[float, ...]) -> float:
+        """Return the greatest angle from the line of centres that these rollers swing to, in radians."""
+        low, high = map(math.radians, self._motion.cycle.position_range)
+        return max(abs(starts[0] + low), abs(starts[-1] + high))
 
     @property
     def _usual_length(self) -> float:
@@ -138,7 +149,7 @@ class GloboidalCam(SpatialCam):
         if self._motion.index:
             half = self._own.turret.pitch_radius * math.sin(1.45 * math.pi / len(self._starts))
         else:
-            half = self._reach[1] * math.sin(min(self._farthest_angle, math.pi / 2)) + 2 * self._half_width
+            half = self._reach[1] * math.sin(min(self._farthest_angle(self._main_starts), math.pi / 2)) + 2 * self._half_width
         return min(math.ceil(2 * half), math.floor(2 * _WIDEST * self._throat))
 
     @cached_property
@@ -155,10 +166,14 @@ class GloboidalCam(SpatialCam):
         if self._thickness > 2 * _WIDEST * throat:
             most = at_most(2 * _WIDEST * throat)
             raise DesignError(f"the cam would wrap too far round the turret. Use a thickness of at most {most}.")
-        if not self._motion.index and self._farthest_angle > math.radians(80):
+        farthest = math.degrees(self._farthest_angle(self._starts))
+        if not self._motion.index and farthest > 80:
+            remedy = "turret.angles that lie evenly about that line at half stroke"
+            if own.turret.rollers:
+                remedy = "turret.angles in place of turret.rollers, for a lever with only two rollers"
             raise DesignError(
-                f"a roller swings {math.degrees(self._farthest_angle):.4g}° from the line of centres, and the limit "
-                "is 80°. Use turret.angles that lie evenly about that line at half stroke, or a shorter stroke."
+                f"a roller that comes onto the cam swings {farthest:.4g}° from the line of centres, and the limit is "
+                f"80°. Use {remedy}, or a shorter stroke."
             )
         return ThroatRim(length=self._thickness, depth=depth, throat=throat, distance=own.centre_distance)
 
