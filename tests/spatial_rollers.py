@@ -127,7 +127,7 @@ def stl_cloud(path, count=100_000):
     return (chosen * rng.dirichlet([1, 1, 1], count)[..., None]).sum(axis=1)
 
 
-def step_cloud(solid, count=80_000):
+def step_cloud(solid, count=150_000):
     """Return random points of a CadQuery solid's faces. They lie on the true surfaces, within the faces' borders."""
     from OCP.BRepAdaptor import BRepAdaptor_Surface
     from OCP.BRepTopAdaptor import BRepTopAdaptor_FClass2d
@@ -139,7 +139,8 @@ def step_cloud(solid, count=80_000):
     for face, share in zip(faces, areas / areas.sum(), strict=True):
         surface, borders = BRepAdaptor_Surface(face.wrapped), BRepTopAdaptor_FClass2d(face.wrapped, 1e-7)
         first, last, low, high = face._uvBounds()
-        for u, v in rng.uniform([first, low], [last, high], (int(count * share) + 50, 2)).tolist():
-            if borders.Perform(gp_Pnt2d(u, v)) == TopAbs_IN:
-                points.append(surface.Value(u, v).Coord())
+        wanted = len(points) + int(count * share)
+        while len(points) < wanted:
+            places = rng.uniform([first, low], [last, high], (500, 2)).tolist()
+            points += [surface.Value(*uv).Coord() for uv in places if borders.Perform(gp_Pnt2d(*uv)) == TopAbs_IN]
     return np.array(points)

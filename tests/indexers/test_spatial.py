@@ -1,12 +1,14 @@
 """Barrel indexers and globoidal cams: reference values, refusals, and rollers placed in the files as read back."""
 
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from spatial_rollers import fit, random_indexer, sample, step_cloud, stl_cloud, stl_triangles, table_of, turned
 
 import camcad
+from camcad.export import cutters
 
 COARSE = {"tolerance": 0.01}
 GLOBOIDAL, SWING, BARREL = "globoidal-indexer", "globoidal-swing", "barrel-indexer"
@@ -163,6 +165,32 @@ def test_the_unrolled_grooves_follow_a_law_whose_acceleration_jumps(tmp_path):
     assert camcad.build(job, tmp_path, formats="dxf")["files"]
 
 
+def _barrel(rollers, pitch_radius, radius, length, thickness, **keys):
+    turret, roller = {"rollers": rollers, "pitch_radius": pitch_radius}, {"radius": radius, "length": length}
+    indexer = {"type": "barrel", "law": "poly345", "turret": turret, "roller": roller} | keys
+    return {"name": "cam", "tolerance": 0.01, "thickness": thickness, "indexer": indexer}
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        _barrel(24, 41, 2.7, 3, 17.2, stops=24, index_period=180, centre_distance=39, outer_diameter=58.5),
+        _barrel(16, 47, 4.3, 5.8, 21, stops=8, index_period=150, centre_distance=32, outer_diameter=66),
+        _barrel(12, 60, 2, 4.3, 35, stops=6, index_period=60, centre_distance=66, outer_diameter=162),
+    ],
+    ids=["many rollers", "far beside the axis", "steep"],
+)
+def test_an_awkward_barrel_is_meshed_and_verified(job, tmp_path):
+    assert camcad.build(job, tmp_path, formats="stl")["files"]
+
+
+def test_a_rib_that_is_cut_through_only_at_its_foot_is_refused():
+    job = _barrel(12, 67, 11.09, 7, 52, stops=12, index_period=54, centre_distance=76, outer_diameter=157)
+    assert design_of(job)._carving._rib_width_at(0.0) > 0.05
+    with pytest.raises(camcad.DesignError, match="cut through the rib"):
+        camcad.check(job)
+
+
 @pytest.mark.parametrize(
     ("job", "cause"),
     [
@@ -217,13 +245,19 @@ def test_a_solid_of_the_wrong_hand_fails(tmp_path):
 
 @pytest.mark.slow
 def test_flanks_that_are_ruled_between_their_rims_fail(monkeypatch, tmp_path):
-    def ruled(points, across, cam_angles, depths):
-        top, foot = depths.min(), depths.max()
-        share = ((depths - top) / (foot - top))[..., None]
-        return (1 - share) * points(cam_angles, across, top) + share * points(cam_angles, across, foot)
+    true_cutter = cutters._cutter
 
-    monkeypatch.setattr("camcad.export.cutters._on_flank", ruled)
-    with pytest.raises(camcad.CamcadError, match=r"cam.step fails verification: it is 0\.[12]\d* mm off"):
+    def ruled_cutter(carving, groove, top, tolerance):
+        def points(groove, cam_angles, across, depth):
+            share = np.asarray((depth - top) / (carving.rim.depth - top))[..., None]
+            upper, lower = (carving.points(groove, cam_angles, across, each) for each in (top, carving.rim.depth))
+            return upper + share * (lower - upper)
+
+        ruled = SimpleNamespace(points=points, rim=carving.rim, stages=carving.stages)
+        return true_cutter(ruled, groove, top, tolerance)
+
+    monkeypatch.setattr(cutters, "_cutter", ruled_cutter)
+    with pytest.raises(camcad.CamcadError, match=r"cam.step fails verification: .*it is 0\.[12]\d* mm off"):
         camcad.build(sample(GLOBOIDAL), tmp_path, formats="step")
     assert not list(tmp_path.iterdir())
 

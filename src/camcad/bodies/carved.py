@@ -78,10 +78,14 @@ class CarvedCam:
 
     @property
     def end_wall(self) -> float | None:
-        """The thinnest wall that a dwell leaves between a groove's top edge and the end face behind it."""
+        """The thinnest wall that a dwell leaves between a groove and the end face behind it.
+
+        It is 0 where the flank's top lies on the cam, but its foot breaks out through that face.
+        """
         length = self.carving.rim.length
-        tops = ((side, heights[0]) for side, heights in self.carving.dwell_edges() if 0 < heights[0] < length)
-        return min((float(length - top if side > 0 else top) for side, top in tops), default=None)
+        flanks = ((side, heights) for side, heights in self.carving.dwell_edges() if 0 < heights[0] < length)
+        walls = (length - heights.max() if side > 0 else heights.min() for side, heights in flanks)
+        return min((max(float(wall), 0.0) for wall in walls), default=None)
 
     # The Body protocol
 

@@ -164,8 +164,22 @@ class Carving:
         batches = (slice(at, at + _BATCH) for at in range(0, len(points), _BATCH))
         return np.concatenate([np.empty(0), *(self._distance_of_batch(points[each], z[each]) for each in batches)])
 
+    @cached_property
+    def _lanes_searched(self) -> int:
+        """The number of lanes, to either side of a point, in which its nearest roller may lie.
+
+        A roller touches a point before or after that faces the turret. In a steep groove it moves far meanwhile.
+        """
+        places = [lane.groove.start + lane.turn * self.swing.advance for lane in self.lanes]
+        pitch, shift = np.abs(np.diff(places)).min(initial=math.inf), 0.0
+        for groove in self.grooves:
+            cam_angles = self.cam_angles(groove, 120)
+            facing = -self.flank(groove, np.reshape(SIDES, (2, 1)), cam_angles, self.rim.depth).direction
+            shift = max(shift, np.abs(self.swing.state(facing).angle - self.swing.state(cam_angles).angle).max())
+        return min(1 + math.floor(shift / max(pitch, 1e-9) + 0.6), len(places))
+
     def _distance_of_batch(self, points: Points, z: Reals) -> Reals:
-        """Refine, by Newton's method, the distance from the lane just below each point and from that just above."""
+        """Refine, by Newton's method, the distance from the lanes just below each point and from those just above."""
         radius, direction = np.abs(points), np.angle(points) % math.tau
         starts, firsts, lasts, is_closed = np.array([lane.groove for lane in self.lanes]).T
         firsts, lasts = np.where(is_closed, -np.inf, firsts), np.where(is_closed, np.inf, lasts)
@@ -178,8 +192,9 @@ class Carving:
             base, along = self.turret.roller(angles)
             x, _, height = base + self.rim.along_roller(0.0) * along
             above += self.rim.coordinates(x + 1j * height)[1] < lateral
-        lane = np.concatenate([above - 1, above]).clip(0, len(self.lanes) - 1)
-        radius, direction, z = (np.tile(each, 2) for each in (radius, direction, z))
+        offsets = np.arange(-self._lanes_searched, self._lanes_searched)
+        lane = (above + offsets[:, None]).ravel().clip(0, len(self.lanes) - 1)
+        radius, direction, z = (np.tile(each, len(offsets)) for each in (radius, direction, z))
         # A roller's axis runs on through the cam's far side, so the search keeps to the half turn that faces it.
         facing = turns[lane] - direction
         lows, highs = ((facing + way * math.pi / 2).clip(firsts[lane], lasts[lane]) for way in (-1, 1))
@@ -194,11 +209,11 @@ class Carving:
             cam_angles[active] = (at + step.clip(-0.15, 0.15)).clip(lows[active], highs[active])
             # The distance is least there, so its error is about the square of the step that remains.
             remaining = radius[active] * np.abs(cam_angles[active] - at)
-            is_clear = distance - 4 * remaining > 1.5 * self.half_width
+            is_clear = distance - 4 * radius[active] * np.abs(step) > 1.5 * self.half_width
             active = active[(remaining > 1e-4) & ~is_clear]
             if not len(active):
                 break
-        return np.asarray(least.reshape(2, -1).min(axis=0))
+        return np.asarray(least.reshape(len(offsets), -1).min(axis=0))
 
     def depth_in_cut(self, points: Points, z: Reals) -> Reals:
         """Return how deep each point lies within the air above the rim or in a groove. It is negative elsewhere."""
@@ -257,23 +272,31 @@ class Carving:
                     if np.ptp(flank[:, 2]) > 1e-6:
                         samples.append(flank)
         points = np.concatenate(samples)
-        return np.asarray(points[np.abs(points[:, 2] - self.rim.length / 2) < self.rim.length / 2 - margin])
+        x, y, z = points.T
+        # A groove that runs far round a globoidal cam's turret comes back between the ends' heights, outside the cam.
+        return np.asarray(points[(z > margin) & (z < self.rim.length - margin) & (np.hypot(x, y) < self.rim.outer)])
 
     @cached_property
     def rib_width(self) -> float | None:
-        """The least distance between the two top edges of any rib. It is negative if the grooves run into each other.
+        """The least width of any rib, at any depth. It is negative if the grooves run into each other.
 
-        It is None if no two grooves lie side by side.
+        It is None if no two grooves lie side by side. A globoidal cam's ribs are mostly thinnest at the top. A barrel's
+        are thinnest at the foot, where the grooves are steepest.
         """
+        widths = (self._rib_width_at(share * self.rim.depth) for share in (0.0, 0.5, 1.0))
+        return min((width for width in widths if width is not None), default=None)
+
+    def _rib_width_at(self, depth: float) -> float | None:
+        """Return the least distance between the two flanks of any rib, at one depth."""
         from scipy.spatial import KDTree
 
-        directions, end, widths = np.radians(np.arange(-20, 380, 0.25)), self.rim.end(0.0), []
+        directions, end, widths = np.radians(np.arange(-20, 380, 0.25)), self.rim.end(depth), []
         for below, above in pairwise(self.lanes):
-            low, high = self.lateral(below, 1.0, directions, 0.0), self.lateral(above, -1.0, directions, 0.0)
+            low, high = self.lateral(below, 1.0, directions, depth), self.lateral(above, -1.0, directions, depth)
             is_inside = (np.abs(low) < end) & (np.abs(high) < end)
             if not is_inside.any():
                 continue
-            lower, upper = (in_space(directions, self.rim.point(0.0, edge)) for edge in (low, high))
+            lower, upper = (in_space(directions, self.rim.point(depth, edge)) for edge in (low, high))
             if (high <= low)[is_inside].any():
                 return -float(np.linalg.norm(upper - lower, axis=1)[is_inside & (high <= low)].max())
             # Each point of the lower edge is measured to the tangent at the nearest point of the upper one.

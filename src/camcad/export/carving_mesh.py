@@ -18,6 +18,7 @@ from camcad.geometry.jet import Indices, Reals
 # Shares of the tolerance. The first is for the chords of lands and floors. The other two add up on a flank: the sag of
 # the chords along it, and its twist and bow within a cell.
 _ROUND_SHARE, _SAG_SHARE, _TWIST_SHARE = 0.85, 0.25, 0.6
+_ACCEPTED_SHARE, _ATTEMPTS = 0.95, 3  # A mesh that strays by more than this share is made again, so many times at most.
 _WELD_SHARE = 1 / 32  # Vertices of an end face that lie closer than this share of the tolerance become one.
 _SURVEY_DIRECTIONS, _SURVEY_DEPTHS = 480, 7  # The grid on which the flanks' curvature is surveyed.
 
@@ -44,8 +45,31 @@ class _Survey(NamedTuple):
 
 
 def rim_mesh(carving: Carving, tolerance: float) -> RimMesh:
-    """Return the mesh of a carving's lands, flanks and floors."""
-    survey = _survey(carving)
+    """Return the mesh of a carving's lands, flanks and floors.
+
+    The survey underrates a flank that bends sharply at its foot. So the mesh is measured there, and made finer at need.
+    """
+    survey, aim = _survey(carving), tolerance
+    for _ in range(_ATTEMPTS):
+        mesh = _mesh(carving, survey, aim)
+        error = _error_at_feet(carving, mesh.triangles)
+        if error < _ACCEPTED_SHARE * tolerance:
+            break
+        aim *= max(0.85 * tolerance / error, 0.5)
+    return mesh
+
+
+def _error_at_feet(carving: Carving, triangles: Reals) -> float:
+    """Return how far the flanks' triangles that reach the floor stray from the flanks, at the middles of their sides."""
+    x, y, z = np.moveaxis(triangles, -1, 0)
+    heights = carving.rim.depth - carving.rim.coordinates(np.hypot(x, y) + 1j * z)[0]
+    feet = triangles[(heights.min(axis=1) < 1e-6) & (heights.max(axis=1) > 0.01 * carving.rim.depth)]
+    x, y, z = ((feet + np.roll(feet, 1, axis=1)) / 2).reshape(-1, 3).T
+    return float(np.abs(carving.depth_in_cut(x + 1j * y, z)).max(initial=0))
+
+
+def _mesh(carving: Carving, survey: _Survey, tolerance: float) -> RimMesh:
+    """Return the mesh that the survey expects to lie within the tolerance."""
     directions = _row_directions(carving, survey, tolerance)
     rows = _rows(carving, survey, directions, tolerance)
     rows.append(Row(rows[0].points, rows[0].keys + 4 * carving.lanes_per_turn))

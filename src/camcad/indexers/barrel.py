@@ -61,7 +61,8 @@ class BarrelIndexer(SpatialCam):
     _key_table = _Arguments
     _larger = "a larger outer_diameter"
     _hold_remedy = (
-        "Use a greater thickness for the hold, or a longer index_period or a larger outer_diameter for the angle"
+        "Use a greater thickness or more rollers for the hold, or a longer index_period or a larger outer_diameter "
+        "for the angle"
     )
 
     @checked

@@ -70,7 +70,10 @@ class GloboidalCam(SpatialCam):
     _title = "Globoidal cam"
     _key_table = _Arguments
     _larger = "a larger centre_distance"
-    _hold_remedy = "Use a greater thickness for the hold, or a longer move or a larger centre_distance for the angle"
+    _hold_remedy = (
+        "Use a greater thickness or more rollers for the hold, or a longer move or a larger centre_distance for the "
+        "angle"
+    )
 
     @checked
     def __init__(
@@ -168,7 +171,7 @@ class GloboidalCam(SpatialCam):
             raise DesignError(f"the cam would wrap too far round the turret. Use a thickness of at most {most}.")
         farthest = math.degrees(self._farthest_angle(self._starts))
         if not self._motion.index and farthest > 80:
-            remedy = "turret.angles that lie evenly about that line at half stroke"
+            remedy = "turret.angles that lie closer and evenly about that line at half stroke"
             if own.turret.rollers:
                 remedy = "turret.angles in place of turret.rollers, for a lever with only two rollers"
             raise DesignError(

@@ -19,7 +19,7 @@ class TurretLoadResults(TorqueResults):
 class GrooveSizes(Result):
     """The sizes of a barrel indexer or a globoidal cam.
 
-    `floor_diameter` is the least. `min_rib_width` is that between a rib's top edges, and None if there is no rib.
+    `floor_diameter` is the least. `min_rib_width` is a rib's least at any depth, and None if there is no rib.
     `min_engaged_length` is the length of the best holding roller that touches its flank, at the worst.
     """
 

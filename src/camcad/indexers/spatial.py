@@ -102,23 +102,22 @@ class SpatialCam(TurretCam):
         """Refuse a flank that is undercut at any depth, or so steep that it runs backwards round the cam."""
         grid, depths = carving.cam_angles(groove, 360), np.linspace(0, carving.rim.depth, 5)
 
-        def curvature(cam_angles: Reals) -> Reals:
-            state = carving.swing.state(cam_angles, groove.start)
-            along = carving.flank(groove, side, cam_angles, depths[:, None]).along
-            return np.asarray(
-                np.max([carving.turret.contact(state, each, side).curvatures[0] for each in along], axis=0)
-            )
-
         def is_undercut(cam_angles: Reals) -> Flags:
-            return np.asarray(~(curvature(cam_angles) * self._half_width < 1))
+            return np.asarray(~(_path_curvature(carving, groove, side, cam_angles) * self._half_width < 1))
 
         name = "upper" if side > 0 else "lower"
         for first, last in intervals(is_undercut, grid, rounds=2):
-            radius = 1 / np.nanmax(curvature(grid)) - self._cam_keys.clearance
+            greatest = max(
+                np.nanmax(_path_curvature(carving, each, way, carving.cam_angles(each, 720)))
+                for each in carving.grooves
+                for way in SIDES
+            )
+            radius = 1 / greatest - self._cam_keys.clearance
+            smaller = f"a roller.radius well below {at_most(radius)}, " if radius > 0 else ""
             raise DesignError(
                 f"a groove's {name} flank is undercut from {angle_text(first % math.tau)} to "
-                f"{angle_text(last % math.tau)} of the cam's turn: the roller cuts away its own flank there. Use a "
-                f"roller.radius well below {at_most(radius)}, a longer or gentler move, or {self._larger}.",
+                f"{angle_text(last % math.tau)} of the cam's turn: the roller cuts away its own flank there. Use "
+                f"{smaller}a longer or gentler move, or {self._larger}.",
                 angle=(first + last) / 2 % math.tau,
             )
         is_backwards = (np.diff(carving.flank(groove, side, grid, depths[:, None]).direction) >= 0).any(axis=0)
@@ -195,7 +194,7 @@ class SpatialCam(TurretCam):
             lower_check, limit=_LEAST_RIB * self._rim.depth, dimension=LENGTH, source="0.2 of the depth"
         )
         if (rib := self._carving.rib_width) is not None:
-            advice = f"A rib is only {length_text(rib, digits=2)} wide at its top. Use smaller rollers, or fewer."
+            advice = f"A rib is only {length_text(rib, digits=2)} wide. Use smaller rollers, or fewer."
             yield wall_check("Thinnest rib", rib, advice=advice)
         if (wall := self._body.end_wall) is not None:
             advice = (
@@ -216,7 +215,7 @@ class SpatialCam(TurretCam):
 
     def _description(self, role: str, units: Units) -> Datasheet:
         rib = self._carving.rib_width
-        sizes = [] if rib is None else [("Least width of a rib's top", LENGTH.text(rib, units))]
+        sizes = [] if rib is None else [("Least width of a rib", LENGTH.text(rib, units))]
         return super()._description(role, units).extended_with(sizes=sizes)
 
     def _sketch(self, units: Units) -> Sketch:
@@ -229,3 +228,10 @@ class SpatialCam(TurretCam):
         with suppress(DesignError):
             return SpatialView(**shared, starts=self._starts, carving=self._carving, reach=self._reach)
         return TurretView(**shared, starts=())
+
+
+def _path_curvature(carving: Carving, groove: Groove, side: float, cam_angles: Reals) -> Reals:
+    """Return the greatest curvature, at any depth, of the surface that a roller's axis sweeps beside one flank."""
+    state = carving.swing.state(cam_angles, groove.start)
+    along = carving.flank(groove, side, cam_angles, np.linspace(0, carving.rim.depth, 5)[:, None]).along
+    return np.asarray(np.max([carving.turret.contact(state, each, side).curvatures[0] for each in along], axis=0))
