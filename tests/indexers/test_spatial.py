@@ -9,6 +9,7 @@ from spatial_rollers import fit, random_indexer, sample, step_cloud, stl_cloud, 
 
 import camcad
 from camcad.export import cutters
+from camcad.verify.cad.patch import Patch
 
 COARSE = {"tolerance": 0.01}
 GLOBOIDAL, SWING, BARREL = "globoidal-indexer", "globoidal-swing", "barrel-indexer"
@@ -234,6 +235,14 @@ def test_the_rollers_fit_the_solid(job, tmp_path):
 def test_the_rollers_fit_other_meshes(job, tmp_path):
     camcad.build(job, tmp_path, formats="stl")
     assert max(fit(stl_cloud(tmp_path / "cam.stl"), job)) < job["tolerance"]
+
+
+def test_a_face_whose_borders_do_not_quite_meet_is_still_measured():
+    corners = np.array([[0, 0], [1, 0], [0, 1.0], [0, 3e-6]])
+    poles = np.array([[[0, 0, 0], [0, 1, 0]], [[1, 0, 0], [1, 1, 0.0]]])
+    knots, borders = np.array([0, 0, 1, 1.0]), [np.linspace(*corners[i : i + 2], 5) for i in range(3)]
+    patch = Patch((1, 1), (knots, knots), poles, np.ones((2, 2)), borders)
+    assert patch.contains(np.array([[0.2, 0.2], [0.8, 0.8]])).tolist() == [True, False]
 
 
 @pytest.mark.slow

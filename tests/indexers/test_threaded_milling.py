@@ -99,6 +99,14 @@ def test_other_cutters_posts_and_modes_make_the_same_cut(job, tmp_path):
     assert_safe_between_cuts(moves, job)
 
 
+def test_a_groove_that_dwells_just_within_an_end_is_verified(tmp_path):
+    turret, roller = {"rollers": 8, "pitch_radius": 70}, {"radius": 13.55, "length": 3}
+    indexer = {"type": "barrel", "hand": "right", "stops": 8, "index_period": 54, "law": "poly345"}
+    indexer |= {"centre_distance": 65, "outer_diameter": 386, "turret": turret, "roller": roller}
+    mill = {"tool_diameter": 27.1, "feed": 400, "spindle": 3000, "tolerance": 0.02}
+    assert program_of({"name": "cam", "thickness": 102.45, "indexer": indexer, "mill": mill}, tmp_path)[1]["gouge"] < 0.02
+
+
 def _passes(text):
     """Split a program into what comes before its passes, the passes, and what follows them."""
     body, home, ending = text.rpartition("G53")

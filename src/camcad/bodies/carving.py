@@ -199,6 +199,7 @@ class Carving:
         facing = turns[lane] - direction
         lows, highs = ((facing + way * math.pi / 2).clip(firsts[lane], lasts[lane]) for way in (-1, 1))
         cam_angles = facing.clip(lows, highs)
+        reach = float(np.linalg.norm(self.turret.arm)) or self.rim.along_roller(self.rim.depth)
         least, active = np.full(len(lane), np.inf), np.arange(len(lane))
         for _ in range(40):
             at, own = cam_angles[active], lane[active]
@@ -209,7 +210,8 @@ class Carving:
             cam_angles[active] = (at + step.clip(-0.15, 0.15)).clip(lows[active], highs[active])
             # The distance is least there, so its error is about the square of the step that remains.
             remaining = radius[active] * np.abs(cam_angles[active] - at)
-            is_clear = distance - 4 * radius[active] * np.abs(step) > 1.5 * self.half_width
+            speed = radius[active] + np.abs(state.velocity) * reach  # No roller passes the point faster.
+            is_clear = distance - 3 * speed * np.abs(step) > 1.5 * self.half_width
             active = active[(remaining > 1e-4) & ~is_clear]
             if not len(active):
                 break

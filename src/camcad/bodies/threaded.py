@@ -24,10 +24,17 @@ class OpenTrack(Track):
     is_closed = False
 
     def _trials(self, directions: Reals) -> Reals:
-        """Try the same directions in every turn that the track makes."""
+        """Try the same directions in every turn that the track makes.
+
+        A roller's axis runs on through the barrel's far side. So an end of the track is not tried from there.
+        """
         first, last = self.span
         turns = np.arange(math.floor(first / math.tau) - 1, math.ceil(last / math.tau) + 2)
-        return np.concatenate([directions + turn * math.tau for turn in turns], axis=1).clip(first, last)
+        wanted = np.concatenate([directions + turn * math.tau for turn in turns], axis=1)
+        trials = wanted.clip(first, last)
+        moved = np.abs(trials - wanted)
+        least_moved = np.take_along_axis(trials, moved.argmin(axis=1)[:, None], axis=1)
+        return np.where(moved < math.pi / 4, trials, least_moved)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

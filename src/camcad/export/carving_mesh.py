@@ -47,25 +47,30 @@ class _Survey(NamedTuple):
 def rim_mesh(carving: Carving, tolerance: float) -> RimMesh:
     """Return the mesh of a carving's lands, flanks and floors.
 
-    The survey underrates a flank that bends sharply at its foot. So the mesh is measured there, and made finer at need.
+    The survey underrates the floor of a steep groove. So the mesh is measured there, and made finer at need.
     """
     survey, aim = _survey(carving), tolerance
     for _ in range(_ATTEMPTS):
         mesh = _mesh(carving, survey, aim)
-        error = _error_at_feet(carving, mesh.triangles)
+        error = _error_at_floor(carving, mesh.triangles)
         if error < _ACCEPTED_SHARE * tolerance:
             break
         aim *= max(0.85 * tolerance / error, 0.5)
     return mesh
 
 
-def _error_at_feet(carving: Carving, triangles: Reals) -> float:
-    """Return how far the flanks' triangles that reach the floor stray from the flanks, at the middles of their sides."""
-    x, y, z = np.moveaxis(triangles, -1, 0)
-    heights = carving.rim.depth - carving.rim.coordinates(np.hypot(x, y) + 1j * z)[0]
-    feet = triangles[(heights.min(axis=1) < 1e-6) & (heights.max(axis=1) > 0.01 * carving.rim.depth)]
-    x, y, z = ((feet + np.roll(feet, 1, axis=1)) / 2).reshape(-1, 3).T
-    return float(np.abs(carving.depth_in_cut(x + 1j * y, z)).max(initial=0))
+def _error_at_floor(carving: Carving, triangles: Reals) -> float:
+    """Return how far the triangles of the floor and of the flanks' feet stray, at the middles of their sides."""
+    rim = carving.rim
+
+    def heights(points: Reals) -> Reals:
+        return np.asarray(rim.depth - rim.coordinates(np.hypot(points[..., 0], points[..., 1]) + 1j * points[..., 2])[0])
+
+    at_corners, middles = heights(triangles), (triangles + np.roll(triangles, 1, axis=1)) / 2
+    on_floor = np.abs(heights(middles[at_corners.max(axis=1) < 1e-6]))
+    is_foot = (at_corners.min(axis=1) < 1e-6) & (at_corners.max(axis=1) > 0.01 * rim.depth)
+    x, y, z = middles[is_foot].reshape(-1, 3).T
+    return float(max(on_floor.max(initial=0), np.abs(carving.depth_in_cut(x + 1j * y, z)).max(initial=0)))
 
 
 def _mesh(carving: Carving, survey: _Survey, tolerance: float) -> RimMesh:

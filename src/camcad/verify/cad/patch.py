@@ -12,6 +12,7 @@ from camcad.geometry.search import subdivided
 from camcad.verify.measure import EXACT
 
 _MAX_PEAKS = 24  # How many of the highest peaks are refined.
+_JOINT_SHARE = 1e-4  # Ends of borders that lie within this share of a face's range of parameters are one corner.
 # A grid of 9 by 9 points on the unit square, as rows of (u, v).
 _UNIT_GRID = np.stack(np.meshgrid(*[np.linspace(0, 1, 9)] * 2), axis=-1).reshape(-1, 2)
 
@@ -75,9 +76,19 @@ class Patch:
             return np.ones(len(uv), bool)
         import shapely
 
-        lines = shapely.set_precision(shapely.linestrings(self.borders), 1e-6)
-        inside: Flags = shapely.intersects_xy(shapely.build_area(shapely.union_all(lines)), uv)
+        inside: Flags = shapely.intersects_xy(self._region, uv)
         return inside
+
+    @cached_property
+    def _region(self) -> Any:
+        """The area of (u, v) within the borders. Their ends are joined first, since a kernel leaves small gaps."""
+        import shapely
+
+        lines = np.array(self.borders)  # (border, sample, u or v).
+        ends = lines[:, [0, -1]].reshape(-1, 2)
+        is_same = (np.abs(ends[:, None] - ends) <= _JOINT_SHARE * np.ptp(lines, axis=(0, 1))).all(axis=-1)
+        lines[:, [0, -1]] = ends[is_same.argmax(axis=1)].reshape(-1, 2, 2)
+        return shapely.build_area(shapely.union_all(shapely.set_precision(shapely.linestrings(lines), 1e-6)))
 
 
 class _Peak(NamedTuple):
