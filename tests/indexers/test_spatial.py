@@ -151,7 +151,9 @@ def test_a_cutter_at_the_poses_touches_both_flanks(built):
         assert np.minimum(-gap, height).max() < 0.005
         assert max(gap[(height > 0) & (side * across > 0)].min() for side in (1, -1)) < 0.005
         assert height[gap < -0.1].max() > -0.1
-        assert (points + np.array([0, 0, job["thickness"] / 2]) - tip) @ [i, j, k] - height == pytest.approx(0, abs=1e-5)
+        assert (points + np.array([0, 0, job["thickness"] / 2]) - tip) @ [i, j, k] - height == pytest.approx(
+            0, abs=1e-5
+        )
 
 
 def test_every_roller_that_swings_onto_the_cam_has_a_groove(tmp_path):
@@ -178,8 +180,9 @@ def _barrel(rollers, pitch_radius, radius, length, thickness, **keys):
         _barrel(24, 41, 2.7, 3, 17.2, stops=24, index_period=180, centre_distance=39, outer_diameter=58.5),
         _barrel(16, 47, 4.3, 5.8, 21, stops=8, index_period=150, centre_distance=32, outer_diameter=66),
         _barrel(12, 60, 2, 4.3, 35, stops=6, index_period=60, centre_distance=66, outer_diameter=162),
+        _barrel(18, 39.8, 4, 8, 26, stops=6, index_period=300, centre_distance=39, outer_diameter=66),
     ],
-    ids=["many rollers", "far beside the axis", "steep"],
+    ids=["many rollers", "far beside the axis", "steep", "steep at the ends"],
 )
 def test_an_awkward_barrel_is_meshed_and_verified(job, tmp_path):
     assert camcad.build(job, tmp_path, formats="stl")["files"]

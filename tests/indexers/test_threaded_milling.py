@@ -104,7 +104,9 @@ def test_a_groove_that_dwells_just_within_an_end_is_verified(tmp_path):
     indexer = {"type": "barrel", "hand": "right", "stops": 8, "index_period": 54, "law": "poly345"}
     indexer |= {"centre_distance": 65, "outer_diameter": 386, "turret": turret, "roller": roller}
     mill = {"tool_diameter": 27.1, "feed": 400, "spindle": 3000, "tolerance": 0.02}
-    assert program_of({"name": "cam", "thickness": 102.45, "indexer": indexer, "mill": mill}, tmp_path)[1]["gouge"] < 0.02
+    assert (
+        program_of({"name": "cam", "thickness": 102.45, "indexer": indexer, "mill": mill}, tmp_path)[1]["gouge"] < 0.02
+    )
 
 
 def _passes(text):

@@ -118,7 +118,9 @@ class CarvedCam:
         grid = carving.cam_angles(groove, 720)
         joints = np.unique(np.concatenate([stage.edges for stage in carving.stages(groove)]).round(9))
         if groove.is_closed:  # Go on past both ends, so that the edge is parted only at the frame.
-            grid, joints = (np.unique(np.r_[each - math.tau, each, each + math.tau].round(9)) for each in (grid, joints))
+            grid, joints = (
+                np.unique(np.r_[each - math.tau, each, each + math.tau].round(9)) for each in (grid, joints)
+            )
 
         def unrolled(turn: int, cam_angles: Reals) -> Points:
             flank = carving.flank(groove, side, cam_angles, 0.0)

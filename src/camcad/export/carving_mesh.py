@@ -18,7 +18,7 @@ from camcad.geometry.jet import Indices, Reals
 # Shares of the tolerance. The first is for the chords of lands and floors. The other two add up on a flank: the sag of
 # the chords along it, and its twist and bow within a cell.
 _ROUND_SHARE, _SAG_SHARE, _TWIST_SHARE = 0.85, 0.25, 0.6
-_ACCEPTED_SHARE, _ATTEMPTS = 0.95, 3  # A mesh that strays by more than this share is made again, so many times at most.
+_ACCEPTED_SHARE, _ATTEMPTS = 0.95, 4  # A mesh that strays by more than this share is made again, so many times at most.
 _WELD_SHARE = 1 / 32  # Vertices of an end face that lie closer than this share of the tolerance become one.
 _SURVEY_DIRECTIONS, _SURVEY_DEPTHS = 480, 7  # The grid on which the flanks' curvature is surveyed.
 
@@ -47,29 +47,32 @@ class _Survey(NamedTuple):
 def rim_mesh(carving: Carving, tolerance: float) -> RimMesh:
     """Return the mesh of a carving's lands, flanks and floors.
 
-    The survey underrates the floor of a steep groove. So the mesh is measured there, and made finer at need.
+    The survey underrates a steep groove at its floor and its ends. So the mesh is measured there, and refined at need.
     """
     survey, aim = _survey(carving), tolerance
     for _ in range(_ATTEMPTS):
         mesh = _mesh(carving, survey, aim)
-        error = _error_at_floor(carving, mesh.triangles)
+        error = _error_at_borders(carving, mesh.triangles)
         if error < _ACCEPTED_SHARE * tolerance:
             break
-        aim *= max(0.85 * tolerance / error, 0.5)
+        aim *= max(0.85 * tolerance / error, 0.35)
     return mesh
 
 
-def _error_at_floor(carving: Carving, triangles: Reals) -> float:
-    """Return how far the triangles of the floor and of the flanks' feet stray, at the middles of their sides."""
+def _error_at_borders(carving: Carving, triangles: Reals) -> float:
+    """Return how far the triangles on the floor, beside it and at the ends stray, at the middles of their sides."""
     rim = carving.rim
 
     def heights(points: Reals) -> Reals:
-        return np.asarray(rim.depth - rim.coordinates(np.hypot(points[..., 0], points[..., 1]) + 1j * points[..., 2])[0])
+        return np.asarray(
+            rim.depth - rim.coordinates(np.hypot(points[..., 0], points[..., 1]) + 1j * points[..., 2])[0]
+        )
 
     at_corners, middles = heights(triangles), (triangles + np.roll(triangles, 1, axis=1)) / 2
     on_floor = np.abs(heights(middles[at_corners.max(axis=1) < 1e-6]))
+    is_at_end = (np.abs(triangles[..., 2] - rim.length / 2) > rim.length / 2 - 1e-6).any(axis=1)
     is_foot = (at_corners.min(axis=1) < 1e-6) & (at_corners.max(axis=1) > 0.01 * rim.depth)
-    x, y, z = middles[is_foot].reshape(-1, 3).T
+    x, y, z = middles[is_foot | is_at_end].reshape(-1, 3).T
     return float(max(on_floor.max(initial=0), np.abs(carving.depth_in_cut(x + 1j * y, z)).max(initial=0)))
 
 

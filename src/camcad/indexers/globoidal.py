@@ -135,7 +135,7 @@ class GloboidalCam(SpatialCam):
         count = self._own.turret.rollers
         if self._motion.index or not count:
             return self._main_starts
-        low, high = map(math.radians, self._motion.cycle.position_range)
+        low = math.radians(self._motion.cycle.position_range[0])
         pitch, (lower, upper) = math.tau / count, self._main_starts
         reach = math.asin(min(self._thickness / 2 / self._throat, 1)) + math.asin(self._half_width / self._throat)
         further = max(math.floor((reach - upper - low) / pitch), 0)  # As many come onto the other end.
@@ -152,7 +152,10 @@ class GloboidalCam(SpatialCam):
         if self._motion.index:
             half = self._own.turret.pitch_radius * math.sin(1.45 * math.pi / len(self._starts))
         else:
-            half = self._reach[1] * math.sin(min(self._farthest_angle(self._main_starts), math.pi / 2)) + 2 * self._half_width
+            half = (
+                self._reach[1] * math.sin(min(self._farthest_angle(self._main_starts), math.pi / 2))
+                + 2 * self._half_width
+            )
         return min(math.ceil(2 * half), math.floor(2 * _WIDEST * self._throat))
 
     @cached_property
