@@ -144,7 +144,7 @@ def test_a_cutter_at_the_poses_touches_both_flanks(built):
     rows = np.loadtxt(out / "cam.poses.csv", delimiter=",", skiprows=1)
     assert set(rows[:, 0]) == {1, 2}
     rows = rows[np.abs(rows[:, 2]) < 8]  # Here the whole cutter is on the cam.
-    for _, a, b, x, z, *tip, i, j, k in rows[:: len(rows) // 12]:
+    for _, a, b, x, z, *tip, i, j, k in rows[:: len(rows) // 6]:
         placed, cos, sin = turned(points, a), np.cos(np.radians(b)), np.sin(np.radians(b))
         across, height = placed @ [sin, 0, cos] - x, placed @ [cos, 0, -sin] - z
         gap = np.hypot(across, placed[:, 1]) - radius

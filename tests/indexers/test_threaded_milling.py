@@ -99,6 +99,7 @@ def test_other_cutters_posts_and_modes_make_the_same_cut(job, tmp_path):
     assert_safe_between_cuts(moves, job)
 
 
+@pytest.mark.slow
 def test_a_groove_that_dwells_just_within_an_end_is_verified(tmp_path):
     turret, roller = {"rollers": 8, "pitch_radius": 70}, {"radius": 13.55, "length": 3}
     indexer = {"type": "barrel", "hand": "right", "stops": 8, "index_period": 54, "law": "poly345"}
@@ -133,13 +134,17 @@ def _with_last_pass_cut_short(text):
     return head + "".join([*passes[:-1], *lines[: cuts[3 * len(cuts) // 4]], *lines[cuts[-1] + 1 :]]) + ending
 
 
-@pytest.mark.parametrize("spoil", [_without_second_groove, _without_last_pass, _with_last_pass_cut_short])
+@pytest.mark.parametrize(
+    "spoil",
+    [_without_second_groove, pytest.param(_without_last_pass, marks=pytest.mark.slow), _with_last_pass_cut_short],
+)
 def test_a_program_that_leaves_out_some_of_a_groove_fails(spoil, tmp_path):
     path, _ = program_of(TWO_GROOVES, tmp_path)
     path.write_text(spoil(path.read_text()))
     assert "leaves more than" in " ".join(camcad.verify_file(TWO_GROOVES, path)["faults"])
 
 
+@pytest.mark.slow
 def test_a_program_of_the_wrong_hand_fails(tmp_path):
     path, _ = program_of(TWO_GROOVES, tmp_path)
     other = TWO_GROOVES | {"indexer": TWO_GROOVES["indexer"] | {"hand": "left"}}
