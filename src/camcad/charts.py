@@ -14,7 +14,7 @@ _PALE = 0.35  # The opacity of a faded colour.
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class ChartAxis:
     """An axis of a chart. Its `samples` must rise, and are drawn at even steps whatever their values."""
 
     label: str
@@ -43,8 +43,8 @@ class ColourMaps:
     """A chart of several panels that share their axes, colour scale and marked points."""
 
     title: str
-    x: Axis
-    y: Axis
+    x: ChartAxis
+    y: ChartAxis
     panels: Sequence[Panel]
     colour_label: str
     bands: Sequence[float]  # The evenly spaced values at which the colour changes.

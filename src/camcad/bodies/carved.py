@@ -12,7 +12,7 @@ import numpy as np
 
 from camcad.bodies.body import Faces
 from camcad.bodies.carved_views import CarvedViews
-from camcad.bodies.carving import SIDES, Carving, Groove
+from camcad.bodies.carving import SIDES, CarvedGroove, Carving
 from camcad.bodies.clearances import LEAST_LAND
 from camcad.bodies.plate import Plate
 from camcad.bodies.views import Unrolled
@@ -21,7 +21,7 @@ from camcad.geometry.chain import Chain
 from camcad.geometry.contour import Contour
 from camcad.geometry.curve import Curve, Formula
 from camcad.geometry.jet import Flags, Jet, Points, Reals
-from camcad.geometry.primitives import sides_of_box
+from camcad.geometry.primitives import Line, sides_of_box
 from camcad.geometry.search import intervals
 from camcad.units import at_most, length_text
 
@@ -112,7 +112,7 @@ class CarvedCam:
             edge for groove in self.carving.grooves for side in SIDES for edge in self._unrolled_edges(groove, side)
         )
 
-    def _unrolled_edges(self, groove: Groove, side: float) -> Iterator[Chain]:
+    def _unrolled_edges(self, groove: CarvedGroove, side: float) -> Iterator[Chain]:
         """Yield the parts of a flank's top edge that lie within the frame. Each has a piece for each smooth span."""
         carving, rim = self.carving, self.carving.rim
         grid = carving.cam_angles(groove, 720)
@@ -135,7 +135,7 @@ class CarvedCam:
             for start, end in intervals(partial(is_in_frame, turn), grid, rounds=4):
                 if end - start > _SHORTEST:
                     ends = [start, *joints[(joints > start + _SHORTEST) & (joints < end - _SHORTEST)].tolist(), end]
-                    pieces = tuple(_spline_through(partial(unrolled, turn), *span) for span in pairwise(ends))
+                    pieces = tuple(_edge_through(partial(unrolled, turn), *span) for span in pairwise(ends))
                     yield Chain("UNROLLED_TRACK", pieces, closed=False)
 
     @property
@@ -152,19 +152,28 @@ class CarvedCam:
             raise JobError("this cam has no plane contour. Use step or stl; or dxf or svg for its unrolled grooves.")
 
     def distance(self, points: Points, z: Reals) -> Reals:
-        depth_in_cut = self.carving.depth_in_cut(points, z)
+        depth_in_cut, core = self.carving.depth_in_cut(points, z), self.carving.rim.core - LEAST_LAND / 2
         beyond_ends = np.maximum(-z, z - self.blank.thickness).clip(0)
+        # Outside the core, the blank has no features, and all that is left of its surface is the two end faces.
+        to_blank, is_in_core = np.minimum(np.abs(z), np.abs(z - self.blank.thickness)), np.abs(points) < core
+        if is_in_core.any():
+            to_blank[is_in_core] = self.blank.distance(points[is_in_core], z[is_in_core])
         # The nearest surface is either what is left of the blank's, or that of the cut within the blank.
-        to_blank = np.hypot(self.blank.distance(points, z), depth_in_cut.clip(0))
-        return np.asarray(np.minimum(to_blank, np.hypot(depth_in_cut, beyond_ends)))
+        return np.asarray(np.minimum(np.hypot(to_blank, depth_in_cut.clip(0)), np.hypot(depth_in_cut, beyond_ends)))
 
 
-def _spline_through(points: Callable[[Reals], Points], start: float, end: float) -> Curve:
-    """Return a quintic spline through a smooth curve's points, which lie at most half a degree of cam angle apart."""
+def _edge_through(points: Callable[[Reals], Points], start: float, end: float) -> Curve:
+    """Return a quintic spline through a smooth curve's points, which lie at most half a degree of cam angle apart.
+
+    A dwell's edge keeps its height, and is a line.
+    """
     from scipy.interpolate import make_interp_spline
 
     nodes = np.linspace(start, end, 6 + math.ceil(2 * math.degrees(end - start)))
-    spline = make_interp_spline(nodes, points(nodes), 5)
+    on_edge = points(nodes)
+    if np.ptp(on_edge.imag) < 1e-9:
+        return Line(complex(on_edge[0]), complex(on_edge[-1]))
+    spline = make_interp_spline(nodes, on_edge, 5)
 
     def edge(t: Reals, order: int) -> Jet:
         return Jet.of([spline(t, derivative) for derivative in range(order + 1)])

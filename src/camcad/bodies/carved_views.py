@@ -56,7 +56,7 @@ class CarvedViews(Views):
     def point_tables(self, unit: float) -> list[PointTable]:
         """Tabulate the lower and the upper flanks at half their depth, from the bottom up, in round steps of angle."""
         tables = []
-        for caption, side in zip(("the lower flanks", "the upper flanks"), SIDES, strict=True):
+        for caption, side in zip(("the grooves' lower flanks", "the grooves' upper flanks"), SIDES, strict=True):
             for step in (15, 20, 30, 45, 60, 90, 180):
                 directions = np.radians(np.arange(0, 360, step))
                 directions, points = self._flank_points(side, directions, self.carving.rim.depth / 2)

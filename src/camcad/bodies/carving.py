@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from camcad.bodies.rims import Depths, Rim
-from camcad.bodies.turret import Stage, Swing, Turret
+from camcad.bodies.turret import Swing, SwingStage, Turret
 from camcad.geometry.jet import Points, Reals
 from camcad.geometry.search import gauss_rule, subdivided
 
@@ -23,7 +23,7 @@ _BATCH = 20_000  # Points are measured this many at a time, so that their arrays
 _EDGE_MARGIN = 0.02  # Sample points keep this share of the depth away from the edges of their faces.
 
 
-class Groove(NamedTuple):
+class CarvedGroove(NamedTuple):
     """The way of the roller that stands at the turret's angle `start` when the cam angle is 0.
 
     It runs from the cam angle `first` to `last`. A groove that is not closed starts and ends outside the cam.
@@ -42,7 +42,7 @@ class Groove(NamedTuple):
 class Lane(NamedTuple):
     """The winding of a groove that the roller passes about `turn` whole turns after the cam angle 0."""
 
-    groove: Groove
+    groove: CarvedGroove
     turn: int
 
 
@@ -71,19 +71,19 @@ class Carving:
     turret: Turret
     swing: Swing
     half_width: float
-    grooves: tuple[Groove, ...]
+    grooves: tuple[CarvedGroove, ...]
     lead: int
 
-    def stages(self, groove: Groove) -> list[Stage]:
+    def stages(self, groove: CarvedGroove) -> list[SwingStage]:
         """Return the moves and the dwells of a groove's roller."""
         return self.swing.stages_between(groove.first, groove.last)
 
-    def cam_angles(self, groove: Groove, per_turn: int) -> Reals:
+    def cam_angles(self, groove: CarvedGroove, per_turn: int) -> Reals:
         """Return a grid of cam angles along a groove, which includes the ends of its stages and their knots."""
         edges = np.unique(np.concatenate([stage.edges for stage in self.stages(groove)]).round(12))
         return subdivided(edges, math.ceil(per_turn * (groove.last - groove.first) / math.tau), least=per_turn // 60)
 
-    def flank(self, groove: Groove, side: Depths, cam_angles: Reals, depth: Depths) -> FlankPoints:
+    def flank(self, groove: CarvedGroove, side: Depths, cam_angles: Reals, depth: Depths) -> FlankPoints:
         """Return where the roller touches a flank at these cam angles and depths. The arguments are broadcast.
 
         The secant method finds the place along the roller whose contact has the depth.
@@ -111,7 +111,7 @@ class Carving:
         beside = np.arctan2(y, x).reshape(cam_angles.shape)
         return FlankPoints(beside - cam_angles, lateral.reshape(beside.shape), along.reshape(beside.shape))
 
-    def points(self, groove: Groove, cam_angles: Reals, across: Depths, depth: Depths) -> Reals:
+    def points(self, groove: CarvedGroove, cam_angles: Reals, across: Depths, depth: Depths) -> Reals:
         """Return points of a groove's cross-sections. `across` runs from 0 on its lower flank to 1 on its upper one."""
         lower, upper = (self.flank(groove, side, cam_angles, depth) for side in SIDES)
         direction = lower.direction + across * (upper.direction - lower.direction)

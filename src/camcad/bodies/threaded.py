@@ -13,7 +13,7 @@ from camcad.bodies.carved import CarvedCam
 from camcad.bodies.carving import Carving
 from camcad.bodies.track import Track
 from camcad.bodies.tracked import TrackedBarrel
-from camcad.bodies.turret import Stage
+from camcad.bodies.turret import SwingStage
 from camcad.geometry.curve import Formula
 from camcad.geometry.jet import Jet, Points, Reals
 
@@ -45,6 +45,7 @@ class ThreadedBarrel(TrackedBarrel):
 
     @classmethod
     def of(cls, cam: CarvedCam) -> ThreadedBarrel:
+        """Return a carved cam's grooves as the tracks of a barrel."""
         carving, rim = cam.carving, cam.carving.rim
         tracks = []
         for groove in carving.grooves:
@@ -79,7 +80,7 @@ class ThreadedBarrel(TrackedBarrel):
         return np.asarray(self.cam.carving.half_width - self.cam.carving.distance_from_rollers(points, z))
 
 
-def _place(carving: Carving, start: float, stage: Stage, t: Reals, order: int) -> Jet:
+def _place(carving: Carving, start: float, stage: SwingStage, t: Reals, order: int) -> Jet:
     """Return the jet of y + iz of a roller's axis, which faces the direction t on the cam."""
     angle, (_, y, z) = stage.function(-t, order).chained(-1) + start, carving.turret.centre
     return (angle * -carving.lead).cis() * float(carving.turret.arm[1]) + complex(y, z)

@@ -23,7 +23,7 @@ _SLIVER = 1e-9  # A part of a stage that is shorter than this is left out.
 _TURN_ABOUT_Z = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 0]])  # The matrix of the cross product with z.
 
 
-class Stage(NamedTuple):
+class SwingStage(NamedTuple):
     """A move or a dwell of the turret. `function` gives its angle, whose formula changes at the `knots`."""
 
     function: JetFunction
@@ -51,7 +51,7 @@ class State(NamedTuple):
 class Swing:
     """The turret's angle against the cam's. The `stages` cover one turn, after which it has grown by `advance`."""
 
-    stages: tuple[Stage, ...]
+    stages: tuple[SwingStage, ...]
     advance: float
 
     @cached_property
@@ -75,17 +75,19 @@ class Swing:
         table = self._table
         return State(start + turns * self.advance + table(within), table(within, 1), table(within, 2))
 
-    def stages_between(self, first: float, last: float) -> list[Stage]:
+    def stages_between(self, first: float, last: float) -> list[SwingStage]:
         """Return the stages from one cam angle to another, through as many turns as that takes."""
 
-        def in_turn(stage: Stage, turn: int) -> Stage:
+        def in_turn(stage: SwingStage, turn: int) -> SwingStage:
             shift = turn * math.tau
 
             def function(cam_angles: Reals, order: int) -> Jet:
                 return stage.function((cam_angles - shift).clip(stage.start, stage.end), order) + turn * self.advance
 
             knots = tuple(knot + shift for knot in stage.knots)
-            return Stage(function, max(stage.start + shift, first), min(stage.end + shift, last), stage.is_dwell, knots)
+            return SwingStage(
+                function, max(stage.start + shift, first), min(stage.end + shift, last), stage.is_dwell, knots
+            )
 
         turns = range(math.floor(first / math.tau), math.ceil(last / math.tau))
         stages = (in_turn(stage, turn) for turn in turns for stage in self.stages)

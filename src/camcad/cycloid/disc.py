@@ -63,6 +63,7 @@ class _ReducerView(MovingView):
     output: OutputPins | None
 
     def animate(self, scene: Scene, units: Units, fault: DesignError | None) -> list[Plot]:
+        """Show the disc as it orbits and turns in its ring, for one turn of the input."""
         gearing, angles = self.gearing, np.arange(361.0)
         scene.input_name, scene.inputs, scene.rotation_per_input = "Input angle", angles, -1 / gearing.lobes
         scene.orbit = gearing.eccentricity * np.exp(1j * np.radians(angles))
@@ -217,6 +218,7 @@ class CycloidalDisc(SolidDesign[CycloidResults]):
             yield "The disc has no clearance at its pins, so any error in cutting makes it bind. Give an `equidistant`."
 
     def _description(self, role: str, units: Units) -> Datasheet:
+        """Return the data block for the drawing of the disc or of the ring."""
         own, figures = self._own, self.results.cycloid
         pin, circle = (LENGTH.text(each, units) for each in (own.pin_diameter, own.pin_circle_diameter))
         rows = [

@@ -16,7 +16,7 @@ from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS
 
 from camcad.errors import DesignError
-from camcad.export.cutters import Cutter, Cutters, TurnedFace
+from camcad.export.cutters import Cutters, GrooveSolid, TurnedFace
 from camcad.export.sewing import sewn_solid, surface_face
 from camcad.geometry.contour import GAP
 from camcad.geometry.jet import Reals
@@ -53,7 +53,7 @@ def _cut(solid: Any, tool: Any) -> Any:
     return None if solids.More() else first
 
 
-def _cutter_solid(cutter: Cutter) -> Any:
+def _cutter_solid(cutter: GrooveSolid) -> Any:
     gap = GAP + 3 * max((surface.error for surface in cutter.surfaces), default=0)
     return sewn_solid([*map(surface_face, cutter.surfaces), *map(_turned_face, cutter.turned)], gap)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from camcad.bodies.carving import SIDES, Carving, in_space
-from camcad.export.strips import Row, strip
+from camcad.export.strips import VertexRow, strip
 from camcad.geometry.jet import Indices, Reals
 
 # Shares of the tolerance. The first is for the chords of lands and floors. The other two add up on a flank: the sag of
@@ -80,7 +80,7 @@ def _mesh(carving: Carving, survey: _Survey, tolerance: float) -> RimMesh:
     """Return the mesh that the survey expects to lie within the tolerance."""
     directions = _row_directions(carving, survey, tolerance)
     rows = _rows(carving, survey, directions, tolerance)
-    rows.append(Row(rows[0].points, rows[0].keys + 4 * carving.lanes_per_turn))
+    rows.append(VertexRow(rows[0].points, rows[0].keys + 4 * carving.lanes_per_turn))
     triangles = np.concatenate([strip(row, following) for row, following in pairwise(rows)])
     borders = {}
     for z, outward in ((0.0, -1), (carving.rim.length, 1)):
@@ -131,7 +131,7 @@ def _row_directions(carving: Carving, survey: _Survey, tolerance: float) -> Real
     return np.interp(np.linspace(0, rows_so_far[-1], math.ceil(rows_so_far[-1]) + 1), rows_so_far, survey.directions)
 
 
-def _rows(carving: Carving, survey: _Survey, directions: Reals, tolerance: float) -> list[Row]:
+def _rows(carving: Carving, survey: _Survey, directions: Reals, tolerance: float) -> list[VertexRow]:
     """Return a row for each direction but the last. A vertex's key is the index of its run, plus its share of that."""
     rim, lanes = carving.rim, carving.lanes
     corner_sides, corner_depths = np.array([-1, -1, 1, 1.0]), np.array([0, rim.depth, rim.depth, 0])
@@ -153,7 +153,7 @@ def _rows(carving: Carving, survey: _Survey, directions: Reals, tolerance: float
         lateral[on_flank] = carving.lateral(lane, run[on_flank] % 4 - 2.0, directions[row[on_flank]], depth[on_flank])
     ends = np.cumsum(steps.sum(axis=1))[:-1]
     points = in_space(directions[row], rim.point(depth, lateral))
-    return list(map(Row, np.split(points, ends), np.split(run + share, ends)))
+    return list(map(VertexRow, np.split(points, ends), np.split(run + share, ends)))
 
 
 def _steps(

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.bodies.carving import Carving, Groove
-from camcad.bodies.turret import Stage
+from camcad.bodies.carving import CarvedGroove, Carving
+from camcad.bodies.turret import SwingStage
 from camcad.geometry.jet import Reals
 from camcad.splines.surface import Surface, fit_surface
 
@@ -23,7 +23,7 @@ class TurnedFace(NamedTuple):
     sweep: float
 
 
-class Cutter(NamedTuple):
+class GrooveSolid(NamedTuple):
     """The faces of one closed solid. They are fitted where the roller moves, and exact in its dwells."""
 
     surfaces: tuple[Surface, ...]
@@ -34,7 +34,7 @@ class Cutters(NamedTuple):
     """All that is cut from the blank. `rim` holds three points of the sleeve's inner profile, as radius + i·z."""
 
     rim: tuple[complex, ...]
-    grooves: tuple[Cutter, ...]
+    grooves: tuple[GrooveSolid, ...]
 
 
 def cutters_of(carving: Carving, *, tolerance: float) -> Cutters:
@@ -49,7 +49,7 @@ def cutters_of(carving: Carving, *, tolerance: float) -> Cutters:
     )
 
 
-def _cutter(carving: Carving, groove: Groove, top: float, tolerance: float) -> Cutter:
+def _cutter(carving: Carving, groove: CarvedGroove, top: float, tolerance: float) -> GrooveSolid:
     """Return a groove as a closed solid, from the depth `top` to the floor."""
     fit = partial(fit_surface, aim=min(_FIT_AIM, tolerance / 8), tolerance=tolerance / 4)
     points, depths = partial(carving.points, groove), (top, carving.rim.depth)
@@ -67,14 +67,14 @@ def _cutter(carving: Carving, groove: Groove, top: float, tolerance: float) -> C
         surfaces += [
             fit(partial(points, np.array(end)), np.array([0.0, 1.0]), depths) for end in (groove.first, groove.last)
         ]
-    return Cutter(tuple(surfaces), tuple(turned))
+    return GrooveSolid(tuple(surfaces), tuple(turned))
 
 
 def _on_flank(points: partial[Reals], across: float, cam_angles: Reals, depths: Reals) -> Reals:
     return points(cam_angles, across, depths)
 
 
-def _halves(stage: Stage) -> list[Stage]:
+def _halves(stage: SwingStage) -> list[SwingStage]:
     """Split a stage of much more than a half turn in two, so that no face comes round to meet itself."""
     ends = np.linspace(stage.start, stage.end, 3 if stage.end - stage.start > 1.5 * math.pi else 2)
     return [stage._replace(start=start, end=end) for start, end in pairwise(ends.tolist())]

@@ -7,7 +7,7 @@ import numpy as np
 from camcad.geometry.jet import Indices, Reals
 
 
-class Row(NamedTuple):
+class VertexRow(NamedTuple):
     """A row of vertices, as rows of x, y and z. `keys` rise along it: such as their radii or their angles."""
 
     points: Reals
@@ -19,7 +19,7 @@ def flipped(triangles: Reals) -> Reals:
     return triangles[:, ::-1]
 
 
-def strip(first: Row, second: Row) -> Reals:
+def strip(first: VertexRow, second: VertexRow) -> Reals:
     """Return the triangles between two rows. Seen along the rows with `first` on the left, they face the viewer.
 
     The rows are merged by their keys. Each triangle advances by one vertex, along the row whose next key is lower.

@@ -12,7 +12,7 @@ import numpy as np
 
 from camcad.bodies.body import Faces, Ring
 from camcad.bodies.track import Track
-from camcad.export.strips import Row, flipped, strip
+from camcad.export.strips import VertexRow, flipped, strip
 from camcad.geometry.curve import Curve
 from camcad.geometry.jet import Points, Reals
 from camcad.geometry.search import nodes_within_limit
@@ -49,12 +49,12 @@ def track_triangles(faces: Faces, rings: Mapping[tuple[Curve, float], Points], t
     return strips
 
 
-def _ring_row(points: Reals) -> Row:
+def _ring_row(points: Reals) -> VertexRow:
     """Return vertices round the axis as a closed row, keyed by angle. It starts at the first one past −x."""
     angles = np.arctan2(points[:, 1], points[:, 0])
     order = np.roll(np.arange(len(angles)), -int(angles.argmin()))
     keys = np.maximum.accumulate(angles[order])
-    return Row(points[np.append(order, order[0])], np.append(keys, keys[0] + math.tau))
+    return VertexRow(points[np.append(order, order[0])], np.append(keys, keys[0] + math.tau))
 
 
 def _sample_cells(track: Track, path: Curve, low: Reals, high: Reals) -> tuple[Reals, Reals]:
@@ -83,7 +83,7 @@ def _error_ratio(track: Track, path: Curve, tolerance: float, low: Reals, high: 
     return excess
 
 
-def _radial_rows(track: Track, tolerance: float) -> list[Row]:
+def _radial_rows(track: Track, tolerance: float) -> list[VertexRow]:
     """Return the rows of vertices across a flank, from the floor outwards, for a whole turn.
 
     The rows are spaced by their chord error. Each has as many vertices as the cells on both sides of it need.
@@ -105,10 +105,10 @@ def _radial_rows(track: Track, tolerance: float) -> list[Row]:
         steps_by_path.append((twist + np.sqrt(twist**2 + 4 * allowed * bow)) / (2 * allowed))
     cell_steps = np.concatenate(steps_by_path)
     row_steps = iter(np.ceil(np.maximum(cell_steps, np.roll(cell_steps, 1)).clip(1)).astype(int).tolist())
-    rows: list[Row] = []
+    rows: list[VertexRow] = []
     for path, t in zip(track.paths, nodes, strict=True):
         radii = [np.linspace(track.floor, track.outer, next(row_steps) + 1) for _ in t[:-1]]
         sizes = [len(row_radii) for row_radii in radii]
         points = track.points(path, t[:-1].repeat(sizes), np.concatenate(radii))
-        rows += map(Row, np.split(points, np.cumsum(sizes)[:-1]), radii)
+        rows += map(VertexRow, np.split(points, np.cumsum(sizes)[:-1]), radii)
     return rows

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camcad.bodies.turret import Stage, Swing
+from camcad.bodies.turret import Swing, SwingStage
 from camcad.errors import DesignError
 from camcad.geometry.contour import GAP, Contour
 from camcad.geometry.coordinates import points_of, xy_rows
@@ -26,7 +26,7 @@ from camcad.indexers.hold import Run
 _MOVE_STEPS, _DWELL_STEP = 1200, math.radians(0.25)  # The net's chords: so many to an index, and so long in a dwell.
 
 
-class Undercut(NamedTuple):
+class LostFlank(NamedTuple):
     """The cam angles between which a flank is lost, and the corner that is left in its place."""
 
     first: float
@@ -47,12 +47,12 @@ class Disc:
     half_width: float
     starts: tuple[float, ...]
 
-    def _pitch(self, start: float, stage: Stage, cam_angles: Reals, order: int) -> Jet:
+    def _pitch(self, start: float, stage: SwingStage, cam_angles: Reals, order: int) -> Jet:
         """Return the jet of a roller's centre on the disc."""
         arm = (-(stage.function(cam_angles, order) + start)).cis()
         return (self.distance - arm * self.pitch_radius) * Jet.wave(cam_angles, order, -1.0)
 
-    def _flank(self, start: float, side: float, stage: Stage) -> Curve:
+    def _flank(self, start: float, side: float, stage: SwingStage) -> Curve:
         """Return the flank that a roller touches during a stage. A dwell's is an arc about the axis."""
         if stage.is_dwell:
             centre = complex(self._pitch(start, stage, np.array([stage.start]), 0)[0][0])
@@ -146,7 +146,7 @@ class Disc:
         """The flanks that are left on the disc."""
         return [Run(start, side, *sorted((first, last))) for start, side, first, last in self._runs_in_order]
 
-    def undercuts(self) -> list[Undercut]:
+    def undercuts(self) -> list[LostFlank]:
         """Find where a roller cuts away a part of its own flank, since the pitch curve bends more tightly than it.
 
         A lobe's tip is no undercut: there a roller leaves the disc.
@@ -156,10 +156,10 @@ class Disc:
             goes_on = before[:2] == after[:2] and 0 < before.side * (after.first - before.last) < math.pi
             if goes_on and self._loops(after, before.last, after.first):
                 corner = complex(self._offset_at(after.start, after.side, np.array([after.first]))[0][0])
-                found.append(Undercut(min(before.last, after.first), max(before.last, after.first), corner))
+                found.append(LostFlank(min(before.last, after.first), max(before.last, after.first), corner))
             for first, last in self._loops(after, after.first, after.last):  # These are too small for the net.
                 found.append(
-                    Undercut(first, last, complex(self._offset_at(after.start, after.side, np.array([first]))[0][0]))
+                    LostFlank(first, last, complex(self._offset_at(after.start, after.side, np.array([first]))[0][0]))
                 )
         return found
 

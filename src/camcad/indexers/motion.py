@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from camcad.bodies.turret import Stage, Swing
+from camcad.bodies.turret import Swing, SwingStage
 from camcad.cams.motions.axis import MotionScale
 from camcad.cams.motions.cycle import Cycle
 from camcad.cams.motions.motion import Motion, cycle_of, has_moves, moves_of
@@ -61,5 +61,5 @@ class TurretMotion:
                     angle=jump.segment.start,
                 )
         segments = (segment.scaled(math.radians(1)) for segment in self.cycle.segments)
-        stages = tuple(Stage(each.jet, each.start, each.end, each.is_dwell, each.knots) for each in segments)
+        stages = tuple(SwingStage(each.jet, each.start, each.end, each.is_dwell, each.knots) for each in segments)
         return Swing(stages, math.radians(self.advance))

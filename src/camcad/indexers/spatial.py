@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from camcad.bodies.carved import CarvedCam
-from camcad.bodies.carving import SIDES, Carving, Groove
+from camcad.bodies.carving import SIDES, CarvedGroove, Carving
 from camcad.bodies.plate import Plate
 from camcad.bodies.rims import Rim
 from camcad.bodies.turret import ContactLine, Turret
@@ -89,16 +89,18 @@ class SpatialCam(TurretCam):
         swing, rim = self._motion.swing, self._rim
         if self._motion.index:
             passed = self._starts[: len(self._starts) // self._motion.index.stops]
-            grooves = [Groove(start, *swing.passage(start, self._exit_angle), is_closed=False) for start in passed]
+            grooves = [
+                CarvedGroove(start, *swing.passage(start, self._exit_angle), is_closed=False) for start in passed
+            ]
         else:
-            grooves = [Groove(start, 0.0, math.tau, is_closed=True) for start in self._starts]
+            grooves = [CarvedGroove(start, 0.0, math.tau, is_closed=True) for start in self._starts]
         carving = Carving(rim, self._turret, swing, self._half_width, tuple(grooves), self._lead)
         for groove in grooves:
             for side in SIDES:
                 self._check_flank(carving, groove, side)
         return carving
 
-    def _check_flank(self, carving: Carving, groove: Groove, side: float) -> None:
+    def _check_flank(self, carving: Carving, groove: CarvedGroove, side: float) -> None:
         """Refuse a flank that is undercut at any depth, or so steep that it runs backwards round the cam."""
         grid, depths = carving.cam_angles(groove, 360), np.linspace(0, carving.rim.depth, 5)
 
@@ -230,7 +232,7 @@ class SpatialCam(TurretCam):
         return TurretView(**shared, starts=())
 
 
-def _path_curvature(carving: Carving, groove: Groove, side: float, cam_angles: Reals) -> Reals:
+def _path_curvature(carving: Carving, groove: CarvedGroove, side: float, cam_angles: Reals) -> Reals:
     """Return the greatest curvature, at any depth, of the surface that a roller's axis sweeps beside one flank."""
     state = carving.swing.state(cam_angles, groove.start)
     along = carving.flank(groove, side, cam_angles, np.linspace(0, carving.rim.depth, 5)[:, None]).along

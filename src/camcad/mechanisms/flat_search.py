@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from camcad.arguments import require_positive
-from camcad.charts import Axis, ColourMaps, Panel
+from camcad.charts import ChartAxis, ColourMaps, Panel
 from camcad.errors import DesignError, JobError
 from camcad.geometry.jet import Flags, Points
 from camcad.mechanisms.double_flat import DoubleFlat, Joints, candidates, rank_guides
@@ -104,8 +104,8 @@ def double_flat_chart(
     return ColourMaps(
         title=f"{_TITLES[quantity]}, for each of the four-bars of a joint A\n"
         "White: no four-bar. Pale: no crank can drive it. Lines: the worst transmission angle with a crank.",
-        x=Axis("angle (°)", _CHART_ANGLES, (-20, -10, -5, 0, 5, 10, 20, 45, 90)),
-        y=Axis("r", _CHART_RADII, (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2)),
+        x=ChartAxis("angle (°)", _CHART_ANGLES, (-20, -10, -5, 0, 5, 10, 20, 45, 90)),
+        y=ChartAxis("r", _CHART_RADII, (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2)),
         panels=[
             Panel(f"{ordinal} tangent angle", values, np.isnan(transmission), transmission)
             for ordinal, values, transmission in zip(_ORDINALS, sheets, transmissions, strict=True)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from camcad.bodies.carving import Carving, Groove
+from camcad.bodies.carving import CarvedGroove, Carving
 from camcad.figures import LENGTH, Quantity
 from camcad.geometry.jet import Reals
 from camcad.geometry.search import nodes_within_limit, subdivided
@@ -54,7 +54,7 @@ class PoseRoute(Route):
         distance, tilts = carving.turret.centre[0], carving.lead * angles
         base, direction = carving.turret.roller(angles)
         columns = {
-            "groove": Quantity(numbers, ""),
+            "groove": Quantity(numbers, "1"),
             "A": Quantity(np.degrees(cam_angles), "°"),
             "B": Quantity(np.degrees(tilts), "°"),
             "X": LENGTH.of(distance * np.sin(tilts), units),
@@ -62,10 +62,10 @@ class PoseRoute(Route):
         }
         tip, axis = (_on_cam(vectors, cam_angles) for vectors in (base + reach * direction, -direction))
         columns |= {f"tip {name}": LENGTH.of(values, units) for name, values in zip("xyz", tip, strict=True)}
-        columns |= {f"axis {name}": Quantity(values, "") for name, values in zip("ijk", axis, strict=True)}
+        columns |= {f"axis {name}": Quantity(values, "1") for name, values in zip("ijk", axis, strict=True)}
         return AxisTable(columns, partial(measure_poses, carving, MILLIMETRES[units]))
 
-    def _cam_angles(self, groove: Groove, tolerance: float) -> Reals:
+    def _cam_angles(self, groove: CarvedGroove, tolerance: float) -> Reals:
         """Return the cam angles of a groove's rows. Between two, the tilt errs, and X and Z cut a chord."""
         carving = self.carving
         distance = carving.turret.centre[0]

@@ -177,6 +177,7 @@ class PlateRoute(Route):
                 )
 
     def _set_up(self, context: ProgramContext) -> SetUp:
+        """Check the tables' corrections and walls, and then set up the plate's processes."""
         from camcad.programs.plate_processes import PlateProcesses
 
         tables = self._tables

@@ -13,7 +13,7 @@ import numpy as np
 
 from camcad.errors import JobError
 from camcad.geometry.jet import Flags, Reals
-from camcad.readers.table import Column, NumberTable
+from camcad.readers.table import NumberColumn, NumberTable
 from camcad.readers.titles import Word
 
 Kind = Literal["lift", "radius", "points"]
@@ -25,18 +25,18 @@ class ColumnChoice(NamedTuple):
     """One way to read a table: as angle and lift, as angle and radius, or as the X and Y of points."""
 
     kind: Kind
-    first: Column | None  # The angle or X; None if the rows are a fixed angle apart.
-    second: Column  # The lift, the radius or Y.
-    minutes: tuple[Column, ...] = ()  # The angle's minutes, and perhaps its seconds.
-    closing: Column | None = None  # The closing flank's lift, if `second` is that of the opening flank.
+    first: NumberColumn | None  # The angle or X; None if the rows are a fixed angle apart.
+    second: NumberColumn  # The lift, the radius or Y.
+    minutes: tuple[NumberColumn, ...] = ()  # The angle's minutes, and perhaps its seconds.
+    closing: NumberColumn | None = None  # The closing flank's lift, if `second` is that of the opening flank.
 
     @property
-    def pair(self) -> list[Column]:
+    def pair(self) -> list[NumberColumn]:
         """The columns that the key `columns` would name."""
         return [self.first, self.second] if self.first else [self.second]
 
     @property
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[NumberColumn]:
         return [*self.pair, *self.minutes, *filter(None, [self.closing])]
 
     @property
@@ -54,7 +54,7 @@ class ColumnChoice(NamedTuple):
         is_whole = ~np.isnan(first + second)
         return first[is_whole], second[is_whole]
 
-    def describe(self, name_column: Callable[[Column], str]) -> str:
+    def describe(self, name_column: Callable[[NumberColumn], str]) -> str:
         """Say what each column is taken for, as in "angle in column 1, lift in column 2"."""
         roles = [("X" if self.kind == "points" else "angle", self.first)]
         roles += zip(("minutes", "seconds"), self.minutes, strict=False)
@@ -68,7 +68,7 @@ class ColumnChoice(NamedTuple):
         return self.describe(lambda column: column.label)
 
 
-def usable_columns(table: NumberTable) -> list[Column]:
+def usable_columns(table: NumberTable) -> list[NumberColumn]:
     """Return the columns whose titles do not name another quantity, such as a velocity or the number of the row."""
     return [column for column in table.columns if not column.says(Word.OTHER)]
 
@@ -78,24 +78,24 @@ def has_coordinate_titles(table: NumberTable) -> bool:
     return sum(any(column.says(axis) for column in table.columns) for axis in (Word.X, Word.Y, Word.Z)) > 1
 
 
-def may_be_angle(column: Column) -> bool:
+def may_be_angle(column: NumberColumn) -> bool:
     """Tell whether a column's title allows it to be the angle round the part."""
     if column.says(Word.ANGLE, Word.RADIANS, Word.ROTARY_AXIS):
         return not column.unit
     return not (column.unit or column.says(Word.LIFT, Word.RADIUS, Word.X, Word.Y, Word.Z, Word.SHARE))
 
 
-def may_be_length(column: Column) -> bool:
+def may_be_length(column: NumberColumn) -> bool:
     """Tell whether a column's title allows it to be a lift, a radius or a coordinate."""
     return bool(column.unit) or column.says(Word.LIFT, Word.RADIUS) or not column.says(Word.ANGLE)
 
 
-def polar_choices(columns: Sequence[Column], kind: Kind) -> Iterator[ColumnChoice]:
+def polar_choices(columns: Sequence[NumberColumn], kind: Kind) -> Iterator[ColumnChoice]:
     """Yield each ordered pair of the columns as an angle with a lift or a radius."""
     return (ColumnChoice(kind, angle, length) for angle, length in permutations(columns, 2))
 
 
-def point_choices(columns: Sequence[Column]) -> Iterator[ColumnChoice]:
+def point_choices(columns: Sequence[NumberColumn]) -> Iterator[ColumnChoice]:
     """Yield each pair of the columns that the titles allow as two coordinates.
 
     The other order would give the mirror image, which no value can rule out. So the titles say which of the two is X;
@@ -103,7 +103,7 @@ def point_choices(columns: Sequence[Column]) -> Iterator[ColumnChoice]:
     """
     axes = (Word.X, Word.Y, Word.Z)
 
-    def axis_of(column: Column) -> int | None:
+    def axis_of(column: NumberColumn) -> int | None:
         return next((index for index, axis in enumerate(axes) if column.says(axis)), None)
 
     coordinates = [
@@ -126,7 +126,7 @@ def preferred(choices: Sequence[ColumnChoice]) -> list[ColumnChoice]:
     titled as an angle ranks above one that merely counts up.
     """
 
-    def lengths(choice: ColumnChoice) -> list[Column]:
+    def lengths(choice: ColumnChoice) -> list[NumberColumn]:
         return choice.pair if choice.kind == "points" else [choice.second]
 
     def has_vague_angle(choice: ColumnChoice) -> bool:

@@ -23,7 +23,7 @@ _MOST_LINES_NAMED = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class NumberColumn:
     """One column of numbers. `values` has an entry for each row of its table, which is NaN where there is no number."""
 
     number: int  # Counted from 1.
@@ -79,7 +79,7 @@ class NumberTable:
 
     name: str
     rows: list[Row]
-    columns: list[Column]
+    columns: list[NumberColumn]
     usual: tuple[int, ...]  # The indices of the columns in which most rows have their numbers.
     notes: str  # All the text above the numbers, titles included.
 
@@ -92,7 +92,7 @@ class NumberTable:
         """Whether the rows are the touches in a control's log. Its titles then stand in no line of the file."""
         return self.rows[0].line == 0
 
-    def column(self, number: int) -> Column:
+    def column(self, number: int) -> NumberColumn:
         """Return the column that a user names by its number, or refuse a number that no column has."""
         for column in self.columns:
             if column.number == number:
@@ -103,12 +103,12 @@ class NumberTable:
     def preview(self) -> str:
         return "; ".join(column.preview for column in self.columns[:12])
 
-    def unit_of(self, column: Column) -> float | None:
+    def unit_of(self, column: NumberColumn) -> float | None:
         """Return a column's unit in millimetres: its own, or else the only one that the notes name."""
         named = set(units_in(self.notes))
         return column.unit or (named.pop() if len(named) == 1 else None)
 
-    def data_rows(self, columns: Sequence[Column], *, are_stated: bool, may_end_early: bool = False) -> DataRows:
+    def data_rows(self, columns: Sequence[NumberColumn], *, are_stated: bool, may_end_early: bool = False) -> DataRows:
         """Return the rows that have a number in each of the columns. Refuse a damaged row among them.
 
         Unless the columns `are_stated` by the user, a row with more numbers than the others counts as damaged.
@@ -188,7 +188,7 @@ def read_table(path: Path, sheet: str | None = None) -> NumberTable:
             continue
         values = np.array([row.numbers[index] if index < len(row.numbers) else None for row in rows], float)
         units = units_in(title) or units_in(first_row.cells[index].lstrip("+-0123456789.,eE "))
-        columns.append(Column(index + 1, title, values, units[-1] if units else None))
+        columns.append(NumberColumn(index + 1, title, values, units[-1] if units else None))
     notes = " ".join(cell for row in above for cell in row.cells)[:5000]
     return NumberTable(path.name, rows, columns, usual, notes)
 

@@ -20,7 +20,7 @@ from camcad.readers.choices import (
     preferred,
     usable_columns,
 )
-from camcad.readers.table import Column, NumberTable
+from camcad.readers.table import NumberColumn, NumberTable
 from camcad.readers.titles import Word
 from camcad.readers.wall_error import circle_centre
 
@@ -106,7 +106,7 @@ def _kinds(keys: LiftTable) -> list[Kind]:
 
 
 def _candidates(
-    columns: Sequence[Column], table: NumberTable, keys: LiftTable, *, by_titles: bool
+    columns: Sequence[NumberColumn], table: NumberTable, keys: LiftTable, *, by_titles: bool
 ) -> Iterator[ColumnChoice]:
     """Yield the choices of one or two columns, of the kinds that the keys allow."""
     kinds, are_coordinates = _kinds(keys), has_coordinate_titles(table)
@@ -127,7 +127,7 @@ def _candidates(
                     yield choice
 
 
-def _may_count_angles(column: Column) -> bool:
+def _may_count_angles(column: NumberColumn) -> bool:
     """Tell whether a column could hold angles in any unit, even whole degrees that repeat beside their minutes."""
     numbers = column.numbers
     counts_up = np.ptp(numbers) >= 20 and bool((np.diff(numbers) >= 0).all()) and not (numbers % 1).any()

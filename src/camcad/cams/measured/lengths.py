@@ -9,7 +9,7 @@ from camcad.cams.followers import Follower, Pivoted, radius_of
 from camcad.cams.keys.table import LiftTable
 from camcad.errors import JobError
 from camcad.geometry.jet import Reals
-from camcad.readers.table import Column, NumberTable
+from camcad.readers.table import NumberColumn, NumberTable
 from camcad.readers.titles import Word, has_unknown_words, may_hide_a_unit, says, unit_name, units_in
 from camcad.units import length_text
 
@@ -47,7 +47,9 @@ class LengthUnit(NamedTuple):
     is_assumed: bool = False
 
 
-def unit_of(column: Column, table: NumberTable, keys: LiftTable, gauging: Gauging, *, is_lift: bool) -> LengthUnit:
+def unit_of(
+    column: NumberColumn, table: NumberTable, keys: LiftTable, gauging: Gauging, *, is_lift: bool
+) -> LengthUnit:
     """Return the unit of a column of lift, radii or coordinates. Ask if its title states one that is not understood."""
     is_angular = is_lift and gauging.is_pivoted
     if keys.full_lift:
@@ -82,7 +84,7 @@ def unit_of(column: Column, table: NumberTable, keys: LiftTable, gauging: Gaugin
     return LengthUnit(gauging.job_unit, f"lengths in {unit_name(gauging.job_unit)}, as in the job", is_assumed=True)
 
 
-def _has_per_cent_signs(column: Column, table: NumberTable) -> bool:
+def _has_per_cent_signs(column: NumberColumn, table: NumberTable) -> bool:
     row = table.rows[int(np.flatnonzero(~np.isnan(column.values))[-1])]
     return row.cells[column.number - 1].endswith("%")
 

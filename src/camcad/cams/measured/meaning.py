@@ -15,7 +15,7 @@ from camcad.errors import JobError, error_context
 from camcad.figures import DEGREES, LENGTH
 from camcad.geometry.jet import Flags, Indices, Reals
 from camcad.readers.choices import ColumnChoice, Kind, higher_touches, question
-from camcad.readers.table import Column, LeftOut, NumberTable, lines_text, read_as_text, read_table, resolution
+from camcad.readers.table import LeftOut, NumberColumn, NumberTable, lines_text, read_as_text, read_table, resolution
 from camcad.readers.titles import Word
 from camcad.units import length_text
 
@@ -130,6 +130,7 @@ class _TableInterpreter:
         self._warnings: list[str] = []
 
     def interpret(self) -> InterpretedFile:
+        """Turn the chosen columns into readings, and record what was assumed and what was left out."""
         choice, keys = self._choice, self._keys
         unit = unit_of(choice.second, self._table, keys, self._gauging, is_lift=choice.kind == "lift")
         self._facts.append(unit.description)
@@ -165,7 +166,7 @@ class _TableInterpreter:
         if choice.kind == "points" and not choice.first:
             raise JobError("it has one column, and points need X and Y. Add the other.")
 
-    def _rows_of(self, column: Column) -> Indices:
+    def _rows_of(self, column: NumberColumn) -> Indices:
         """Return the indices of the rows that hold a reading of this column, and note the rows that do not."""
         choice = self._choice
         rows = self._table.data_rows(
@@ -188,7 +189,7 @@ class _TableInterpreter:
         is_half = keys.mirror or choice.closing is not None
         return column_angles(choice.first_values[rows], values, choice.first.title, notes, keys, is_half=is_half)
 
-    def _by_angle(self, column: Column, unit: LengthUnit) -> Readings:
+    def _by_angle(self, column: NumberColumn, unit: LengthUnit) -> Readings:
         """Read a column of lift or of radii, with its angles."""
         rows, keys = self._rows_of(column), self._keys
         values = unit.size * column.values[rows]
@@ -217,6 +218,7 @@ class _TableInterpreter:
         self._left_out.append(LeftOut(lines[~is_first_turn].tolist(), "beyond the first turn"))
 
     def _lift(self, unit: LengthUnit) -> Readings:
+        """Return the readings of a table that gives the lift against the angle."""
         choice, keys = self._choice, self._keys
         readings = self._by_angle(choice.second, unit)
         if choice.closing:
@@ -230,7 +232,8 @@ class _TableInterpreter:
         for column in self._table.columns:
             if column not in choice.columns and column.says(Word.OPENING, Word.CLOSING):
                 self._warnings.append(
-                    f"Column {column.label} of the table was not read, so that flank is lost. To read both flanks, "
+                    f"Column {column.label} of the table was not read, so that flank is lost. To read both "
+                    f"flanks, "
                     "name the opening one in `columns` and the other as closing_column, and remove `mirror`."
                 )
         return readings

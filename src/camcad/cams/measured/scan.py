@@ -26,7 +26,7 @@ from camcad.cams.measured.fit import MotionFit, fit_motion, fit_stepped_motion
 from camcad.cams.measured.lengths import Gauging
 from camcad.cams.measured.meaning import interpret_table
 from camcad.cams.measured.readings import Readings
-from camcad.cams.measured.steps import Step, find_steps, with_clean_steps, without_steps
+from camcad.cams.measured.steps import LiftStep, find_steps, with_clean_steps, without_steps
 from camcad.cams.measured.tracing import Tracer
 from camcad.cams.motions.axis import MotionScale
 from camcad.cams.sources import BaseRadius
@@ -110,7 +110,7 @@ class Scan:
         """The radius of the cam's surface where the readings are 0."""
         return self.radius_offset - self.interpreted.ball_radius if self.is_contour else self.base_radius
 
-    def _take_steps(self) -> list[Step]:
+    def _take_steps(self) -> list[LiftStep]:
         """Find the steps in the readings, and refuse them if this cam cannot have them as drops.
 
         A drop is copied as the follower's own motion, so a contour's angles then become cam angles.
@@ -127,7 +127,8 @@ class Scan:
         self.readings = with_clean_steps(self.readings, steps)
         return find_steps(self.readings, may_drift=may_drift)
 
-    def _refuse_impossible_drop(self, step: Step) -> None:
+    def _refuse_impossible_drop(self, step: LiftStep) -> None:
+        """Raise an error if the job's cam or follower cannot take a step in the readings as a drop."""
         target, follower = self._target, self._target.follower
         found = (
             f"cam.table has a step of {self.position_text(abs(step.height))} at "

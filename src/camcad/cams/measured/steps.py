@@ -20,7 +20,7 @@ _BESIDE = np.array([3.0, 10.0])  # The flank's slope beside a step is taken betw
 _APART = 1e-6  # Degrees, by which the tip and the foot of a step are kept apart.
 
 
-class Step(NamedTuple):
+class LiftStep(NamedTuple):
     """A sudden change between two readings. `face` holds the rows between them, which lie on the step's face."""
 
     before: int  # The row of the last reading before it, by cam angle.
@@ -43,7 +43,7 @@ def _in_turn_order(readings: Readings) -> tuple[Indices, Reals]:
     return order, angles[order]
 
 
-def find_steps(readings: Readings, *, may_drift: bool) -> list[Step]:
+def find_steps(readings: Readings, *, may_drift: bool) -> list[LiftStep]:
     """Return the places where the readings jump far more steeply than the flank on either side, and stay there."""
     order, angles = _in_turn_order(readings)
     values, count, stroke = readings.values[order], len(order), float(np.ptp(readings.values))
@@ -72,7 +72,7 @@ def find_steps(readings: Readings, *, may_drift: bool) -> list[Step]:
         smallest = _LARGEST_DRIFT if is_at_seam and may_drift else _SMALLEST_STEP
         if abs(height) >= smallest * stroke and lasting / height > 0.6:
             face = order[np.arange(first + 1, first + (last - first) % count) % count]
-            steps.append(Step(int(order[first]), int(order[last]), float(height), tuple(face.tolist())))
+            steps.append(LiftStep(int(order[first]), int(order[last]), float(height), tuple(face.tolist())))
     return steps
 
 
@@ -80,7 +80,7 @@ def _extreme_rows(readings: Readings) -> tuple[int, int]:
     return int(readings.degrees.argmin()), int(readings.degrees.argmax())
 
 
-def with_clean_steps(readings: Readings, steps: list[Step]) -> Readings:
+def with_clean_steps(readings: Readings, steps: list[LiftStep]) -> Readings:
     """Return the readings without those on the steps' faces. The foot of each step lies just after its tip."""
     degrees = readings.degrees % 360
     for step in steps:
@@ -90,7 +90,7 @@ def with_clean_steps(readings: Readings, steps: list[Step]) -> Readings:
     return replace(readings, degrees=degrees).select(np.delete(np.arange(len(degrees)), on_faces))
 
 
-def without_steps(readings: Readings, steps: list[Step]) -> Readings:
+def without_steps(readings: Readings, steps: list[LiftStep]) -> Readings:
     """Return the readings with each step closed, by adding a sawtooth. Noise and spikes can be looked for in them."""
     values = readings.values.copy()
     for step in steps:
