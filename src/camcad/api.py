@@ -170,7 +170,7 @@ def sweep(job: PathName | Mapping[str, Any], ranges: Mapping[str, Iterable[Any]]
     from camcad.job.studies.sweep import sweep_job
     from camcad.keys.reading import as_toml_values
 
-    if not all(
+    if not isinstance(ranges, Mapping) or not all(
         isinstance(key, str) and isinstance(values, Iterable) and not isinstance(values, str)
         for key, values in ranges.items()
     ):

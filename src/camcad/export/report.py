@@ -178,7 +178,7 @@ def _plot_paths(plot: Plot) -> dict[str, Any]:
     return {
         "path": polyline(points.round(1)),
         "dots": "".join(f"M{point.real:g} {point.imag:g}h0" for point in dot_points),
-        "y_ticks": [(round((high - value) * scale, 1), _short_number(value)) for value in ticks(low, high, 4)],
+        "y_ticks": [(round((high - value) * scale, 1), f"{value:.9g}") for value in ticks(low, high, 4)],
         "x_ticks": _horizontal_ticks(plot.ends),
         "limits": "".join(f"M0 {round((high - limit) * scale, 1)}H{_PLOT_WIDTH}" for limit in plot.limits),
     }
@@ -194,7 +194,7 @@ def _horizontal_ticks(ends: tuple[str, str]) -> list[tuple[float, str]]:
     sign = unit if unit == "°" else ""
     margin = 0.06 + 0.02 * max(map(len, ends))  # It leaves room for the ends' labels.
     return [
-        (round(_PLOT_WIDTH * share, 1), f"{_short_number(value)}{sign}" if margin < share < 1 - margin else "")
+        (round(_PLOT_WIDTH * share, 1), f"{value:.9g}{sign}" if margin < share < 1 - margin else "")
         for value, share in shares.items()
         if 0.01 < share < 0.99
     ]
