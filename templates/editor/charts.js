@@ -63,7 +63,7 @@ class Diagram {
   draw() {
     const chart = this.element && getElement(this.element.querySelector(".chart"))?.chart;
     if (!chart) return void (this.element && setTimeout(() => this.draw(), 50));
-    this.layer.querySelector(".nothing").textContent = this.plots.length ? "" : "This design has nothing to plot here.";
+    this.layer.querySelector(".nothing").textContent = this.plots.length ? "" : "There is nothing to plot here.";
     this.element.classList.toggle("is-empty", !this.plots.length);
     if (this.id === "plots") this.element.style.minHeight = `${120 * this.plots.length}px`;
     if (!this.element.clientWidth) return;
@@ -103,7 +103,7 @@ class Diagram {
         min: Math.min(first, last),
         max: Math.max(first, last),
         inverse: last < first,
-        interval: unit === "°" && last - first === 360 ? 30 : undefined,
+        interval: unit === "°" && last - first > 300 && last - first <= 360 ? 30 : undefined,
         axisLabel: { ...label, show: index === rows.length - 1, formatter: (value) => withUnit(value, unit) },
         axisTick: { show: false },
         axisLine: { lineStyle: { color: "#a8a29e" } },

@@ -123,6 +123,7 @@ const camcad = (() => {
   return {
     reset() {
       [picture, pinned, share, playing, draft, handles.segments] = [null, null, 0, false, null, []];
+      for (const diagram of [motion, plots]) Object.assign(diagram, { plots: [], pinned: [], frozenRange: null });
     },
     showPicture(newer) {
       picture = newer;

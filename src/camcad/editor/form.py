@@ -16,6 +16,11 @@ from camcad.keys.reading import dotted
 _MOST_OPEN_ENTRIES = 2  # A longer list of tables starts folded.
 
 
+def _lies_in(key: str, place: Place) -> bool:
+    """Tell whether a dotted key names this place, or something within it."""
+    return f"{key}.".startswith((f"{dotted(place)}.", f"{dotted(place)}["))
+
+
 class _Field:
     """The row of a plain value: its name, a widget that suits it, its help, and any error."""
 
@@ -27,7 +32,8 @@ class _Field:
             if plain.get("type") == "boolean"
             else {word: word for word in plain.get("enum", ())}
         )
-        with box("field") as self._row:
+        is_long = plain.get("type") == "array" and "enum" in plain.get("items", {})
+        with box("field long" if is_long else "field") as self._row:
             ui.label(key.label).classes("field-name")
             self._widget: Any = named(self._make_widget(units), dotted(key.place))
             ui.label(f"{key.help} {key.range_text(units)}").classes("field-help")
@@ -39,7 +45,7 @@ class _Field:
             widget: Any = ui.select(dict(self._choices), clearable=not key.is_required, on_change=self._changed)
             return widget.props("dense outlined options-dense")
         widget = ui.input(on_change=self._changed, autocomplete=(key.plain or {}).get("examples"))
-        widget.props.update(suffix=key.unit(units).replace("mm or °", "mm, °"), placeholder=key.default_text(units))
+        widget.props.update(suffix=key.unit(units).replace(" or ", ", "), placeholder=key.default_text(units))
         return widget.props("dense outlined debounce=200")
 
     def _changed(self) -> None:
@@ -75,6 +81,7 @@ class Form:
         self._fields: dict[Place, _Field] = {}
         self._errors: dict[str, str] = {}
         self._opened: dict[tuple[Place, str], bool] = {}  # The folds that the user has opened or closed.
+        self._folds: list[tuple[ui.expansion, list[Place]]] = []  # Each fold, and the places that it hides.
         self._usual: set[Place] = set()
         self._structure: object = None
 
@@ -86,29 +93,32 @@ class Form:
             job = Key.of_job(self._data)
         except JobError:
             job = None
-        self._errors = {problem.key: problem.message for problem in problems}
+        known, self._errors = self._errors, {problem.key: problem.message for problem in problems}
         keys = list(job.walk(self._data)) if job else []
         tables = [key.place for key in keys if self._has_tables(key)]
-        usual = {
-            key.place
-            for key in keys
-            if key.is_required or value_at(self._data, key.place) is not None or dotted(key.place) in self._errors
-        }
+        usual = {key.place for key in keys if key.is_required or value_at(self._data, key.place) is not None}
         lengths = [len(value) for place in tables if isinstance(value := value_at(self._data, place), list)]
         structure = (job, self._data.get("units"), tables, lengths)
         if structure != self._structure or not usual <= self._usual | self._fields.keys():
-            self._structure, self._usual, self._fields = structure, usual, {}
+            self._structure, self._usual, self._fields, self._folds, known = structure, usual, {}, [], {}
             with self._root.clear():
                 if job:
                     self._add_table(job)
                 else:
                     empty_state("code", "The text cannot be read as a job", "Mend it in the Text tab, or undo.")
+        self._reveal(self._errors.keys() - known.keys())
         self._show_values()
+
+    def _reveal(self, keys: set[str]) -> None:
+        """Open the folds that hide these keys. The form is not laid out afresh, since the user may be typing in it."""
+        for fold, places in self._folds:  # Opening a fold adds those within it to the list.
+            if any(_lies_in(key, place) for key in keys for place in places):
+                fold.open()
 
     def _show_values(self) -> None:
         for place, field in self._fields.items():
             field.show(value_at(self._data, place))
-            field.show_error(self._errors.get(dotted(place), ""))
+            field.show_error(next((message for key, message in self._errors.items() if _lies_in(key, place)), ""))
 
     def _has_tables(self, key: Key) -> bool:
         """Tell whether the job gives this key as a table, or as a list of tables."""
@@ -128,14 +138,15 @@ class Form:
 
     def _add_table(self, table: Key) -> None:
         """Lay out a table: its usual keys, a fold with its other keys, the tables within it, and a menu of more."""
-        keys = table.keys()
+        given = list(value_at(self._data, table.place) or ())
+        keys = sorted(table.keys(), key=lambda key: [*given, key.place[-1]].index(key.place[-1]))  # In the job's order.
         inner = sorted(filter(self._has_tables, keys), key=lambda key: not key.is_required)
         plain = [key for key in keys if key.plain and key not in inner]
         self._add_fields([key for key in plain if key.place in self._usual])
         if others := [key for key in plain if key.place not in self._usual]:
-            self._fold(
-                table.place, "more", f"{len(others)} more settings", partial(self._add_fields, others), is_open=False
-            )
+            title = "1 more setting" if len(others) == 1 else f"{len(others)} more settings"
+            fold = self._fold(table.place, "more", title, partial(self._add_fields, others), is_open=False)
+            self._folds.append((fold, [key.place for key in others]))
         for key in inner:
             self._add_section(key)
         if absent := [
@@ -173,15 +184,15 @@ class Form:
                     button("Add an entry", guarded(self._add_entry, key), icon="add"), f"Add to {dotted(key.place)}"
                 ).classes("add")
 
-        has_error = any(place.startswith(dotted(key.place)) for place in self._errors)
         is_short = isinstance(value, dict) or len(value) <= _MOST_OPEN_ENTRIES
         with box("section"):
-            self._fold(key.place, "", key.label, content, is_open=has_error or (is_open and is_short))
+            fold = self._fold(key.place, "", key.label, content, is_open=is_open and is_short)
+            self._folds.append((fold, [key.place]))
             if not key.is_required:
                 remove = guarded(self._session.set_values, {key.place: None})
                 icon_button("close", f"Remove {dotted(key.place)}", remove).classes("remove")
 
-    def _fold(self, place: Place, kind: str, title: str, content: Callable[[], None], *, is_open: bool) -> None:
+    def _fold(self, place: Place, kind: str, title: str, content: Callable[[], None], *, is_open: bool) -> ui.expansion:
         """Add a fold, whose content is made only when it is first opened."""
         fold = (
             ui.expansion(title, value=self._opened.get((place, kind), is_open))
@@ -204,3 +215,4 @@ class Form:
 
         fold.on_value_change(toggled)
         fill()
+        return fold

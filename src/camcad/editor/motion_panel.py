@@ -94,7 +94,7 @@ class MotionPanel:
         self._hint.text = (
             "Drag a boundary or a height; hold Shift for finer steps. Or Tab to it, and use the arrow keys."
             if shown
-            else "There are no segments to drag. Edit this motion, or mend its errors, in the form."
+            else "This job has no segments that can be dragged. Edit it in the form."
         )
         if not (segments and shown):
             self._rows, self._layout = [], None

@@ -69,7 +69,7 @@ class Workbench:
     def __init__(self, session: Session) -> None:
         assert session.document
         self._session, self._document = session, session.document
-        self._sent: tuple[object, object] = (None, None)  # The picture and the pinned one that the page has.
+        self._sent: tuple[object, object] = (False, None)  # The picture and the pinned one that the page has.
         self._add_header()
         with box("columns") as self._columns:
             with box("pane job-pane"):
@@ -174,6 +174,8 @@ class Workbench:
         self._busy.text = "Working…" if not session.is_current else "" if is_whole else "Checking further…"
         is_stale = not (session.is_current and analysis and analysis.picture)
         self._columns.classes(replace="columns is-stale" if is_stale else "columns")
+        if session.drawn and not session.drawn.picture["plots"]:
+            self._columns.classes("has-no-plots")
 
     def _show_file(self) -> None:
         document = self._document

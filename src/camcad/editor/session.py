@@ -5,6 +5,7 @@ from collections.abc import Callable, Coroutine, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
@@ -22,6 +23,7 @@ Outcome = TypeVar("Outcome")
 _PATIENCE = 1.0  # In seconds. An analysis that an edit has overtaken is given up after this long.
 _PAUSE = 0.25  # In seconds. Programs and remedies are tried only when the edits have paused for this long.
 _POLL_INTERVAL = 0.4  # The seconds between looks at the files.
+_MOST_WATCHED = 200  # Of the files in a job's folder, no more than these are looked at.
 
 
 @dataclass
@@ -190,11 +192,20 @@ class Session:
                 await asyncio.sleep(_POLL_INTERVAL / 4)  # The other program may still be writing.
                 if document is self.document:
                     self.change(self._follow_disk)
-            inputs = set(self.drawn.inputs) - {document.path} if document and self.drawn else set()
-            before, stamps = stamps, file_stamps(inputs)
+            before, stamps = stamps, file_stamps(self._inputs())
             if any(before.get(path, stamp) != stamp for path, stamp in stamps.items()):
                 self._outdate()
                 self.notify("text")
+
+    def _inputs(self) -> set[Path]:
+        """Return the other files that the job reads. A job with an error may lack one, so its folder counts too."""
+        if not self.document:
+            return set()
+        inputs = set(self.drawn.inputs if self.drawn else ())
+        if self.analysis and self.analysis.status == "wrong":
+            folder = self.document.path.parent
+            inputs |= {folder, *islice(folder.glob("*.*"), _MOST_WATCHED)}
+        return inputs - {self.document.path}
 
     def _follow_disk(self, document: Document) -> None:
         self.has_conflict = document.follow_disk()

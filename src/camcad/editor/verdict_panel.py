@@ -78,7 +78,8 @@ class Checks:
         self._session = session
         self._verdict = ui.label().classes("verdict").props("role=status")
         self._table = box("checks")
-        with ui.expansion("Facts").props("dense dense-toggle switch-toggle-side").classes("more"):
+        self._fold = ui.expansion("Facts", value=True).props("dense dense-toggle switch-toggle-side").classes("more")
+        with self._fold:
             self._facts = ui.label().classes("facts")
         self._lines: list[_CheckLine] = []
 
@@ -96,11 +97,10 @@ class Checks:
         for line, check in zip(self._lines, checks, strict=True):
             line.show(check, pinned.get(check.title))
         self._facts.text = "\n".join(f"{label}: {value}" for label, value in (judged.facts if judged else ()))
+        self._fold.visible = bool(self._facts.text)
 
 
 def _verdict_text(analysis: Analysis | None, judged: Analysis | None) -> str:
     if not analysis:
         return "Working the design out…"
-    return (
-        analysis.verdict if judged is analysis else f"{analysis.verdict} This is the last design that could be drawn."
-    )
+    return analysis.verdict if judged is analysis else f"{analysis.verdict} The last design that worked is shown."
