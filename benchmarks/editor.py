@@ -30,6 +30,8 @@ addEventListener("camcad-drag", () => {
   });
 }, { capture: true });
 """
+# The plots and the checks are drawn after the cam.
+SETTLING = "new Promise((resolve) => setTimeout(() => requestIdleCallback(resolve), 100))"
 
 
 @contextmanager
@@ -68,7 +70,7 @@ def drag(page, x, y, count):
     for number in range(count):
         page.mouse.move(x + STEP * (1, 2, 3, 2)[number % 4], y)
         times.append(page.evaluate("answer"))
-        page.wait_for_timeout(60)
+        page.evaluate(SETTLING)
     return times
 
 

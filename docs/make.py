@@ -1,6 +1,7 @@
 """Writes the pages and pictures that come from the code and the samples: `make docs`.
 
-`python docs/make.py feed-cam ...` writes the pages, and the pictures of the named samples alone.
+`python docs/make.py feed-cam ...` writes the pages, and the pictures of the named samples alone. The name
+`editor` stands for the picture of the editor.
 """
 
 import re
@@ -12,6 +13,7 @@ from collections import deque
 from contextlib import contextmanager
 from pathlib import Path
 
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import camcad
@@ -135,12 +137,12 @@ def picture(page, index, size):
 
 
 @contextmanager
-def opened(report):
-    """Show a report in a browser, and yield its page."""
+def opened(address, width=1200, height=800):
+    """Show a report's file or an address in a browser, and yield its page."""
     with sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER.split()).new_page()
-        page.set_viewport_size({"width": 1200, "height": 800})
-        page.goto(report.as_uri())
+        page.set_viewport_size({"width": width, "height": height})
+        page.goto(address.as_uri() if isinstance(address, Path) else address)
         yield page
 
 
@@ -177,6 +179,21 @@ def other_pictures(folder, out):
     shutil.copy(out / "compare-p3.svg", folder)
 
 
+def editor_picture(folder, scratch):
+    """Take a screenshot of the editor, with the cam starter open and the pointer on a handle."""
+    job = shutil.copy(DOCS.parent / "templates/jobs/cam.toml", scratch)
+    with subprocess.Popen([sys.executable, "-m", "camcad", "edit", job], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            with opened(re.search(r"http\S+", server.stdout.readline())[0], width=1366, height=768) as page:
+                page.locator(".busy:empty").wait_for(state="attached")
+                page.get_by_role("slider", name="Height of segment 1").hover()
+                page.screenshot(path=scratch / "editor.png", animations="disabled")
+        finally:
+            server.terminate()
+    with Image.open(scratch / "editor.png") as image:  # A palette makes the file much smaller.
+        image.quantize(method=Image.Quantize.MAXCOVERAGE).save(folder / "editor.png", optimize=True)
+
+
 PAGES = {"reference/job-keys.md": keys_page, "getting-started/gallery.md": gallery_page}
 
 if __name__ == "__main__":
@@ -185,7 +202,10 @@ if __name__ == "__main__":
     folder, names = (DOCS / "pictures").resolve(), sys.argv[1:]
     folder.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        for path in [DOCS.parent / f"samples/{name}.toml" for name in names] or DRAWN:
+        named = [DOCS.parent / f"samples/{name}.toml" for name in names if name != "editor"]
+        for path in named if names else DRAWN:
             sample_pictures(path, folder, Path(scratch))
         if not names:
             other_pictures(folder, Path(scratch))
+        if not names or "editor" in names:
+            editor_picture(folder, Path(scratch))

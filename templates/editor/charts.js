@@ -195,7 +195,7 @@ class Handles {
     const { kind, index, limits } = element.handle;
     const snapped = Number((step * Math.round(value / step)).toPrecision(10));
     if (snapped === element.handle.value || (limits && !(limits[0] < snapped && snapped < limits[1]))) return;
-    element.handle.value = snapped;
+    element.handle.value = this.segments[index][kind] = snapped;
     this.place(element);
     element.dispatchEvent(new CustomEvent("camcad-drag", { bubbles: true, detail: { kind, index, value: snapped, gesture } }));
   }

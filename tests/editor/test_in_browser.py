@@ -96,8 +96,9 @@ class Editor:
         self.page.mouse.down()
         x, y = area["x"] + area["width"] / 2, area["y"] + area["height"] / 2
         self.page.mouse.move(x + right, y + down, steps=3)
+        value = float(handle.get_attribute("aria-valuenow"))
         self.page.mouse.up()
-        return float(handle.get_attribute("aria-valuenow"))
+        return value
 
 
 @pytest.fixture(scope="module")
@@ -146,7 +147,8 @@ def shared(browser, tmp_path_factory):
 def editor(shared):
     shared.faults.clear()
     yield shared
-    assert shared.faults == []
+    if shared.server.poll() is None:  # A page that has lost its server tells the console so.
+        assert shared.faults == []
 
 
 def test_a_starter_is_chosen_from_the_gallery_and_saved_under_a_name(editor):
@@ -201,7 +203,7 @@ def test_typing_keeps_the_focus_and_saving_changes_only_that_value(editor):
     expect(field).to_be_focused()
     expect(field).to_have_value("41.25")
     editor.shows(".field:focus-within .field-help", "mm")
-    assert re.sub(" +#", " #", editor.saved()) == re.sub(" +#", " #", PLAIN.replace("= 30 ", "= 41.25 ", 1))
+    assert editor.saved() == PLAIN.replace("= 30 ", "= 41.25 ", 1)
 
 
 def test_an_error_in_a_fold_opens_it_and_the_last_design_stays(editor):
@@ -311,7 +313,7 @@ def test_a_cancelled_build_leaves_nothing_and_the_next_gives_its_files(editor):
     editor.open(STARTER.replace('"step", ', "").replace('"drawing", ', ""), "built.toml")
     before, out = set(editor.folder.iterdir()), editor.folder / "out"
     editor.button("Build").click()
-    editor.shows(".files-panel .progress", re.compile("^(?!Starting).+…"))
+    editor.shows(".files-panel .progress", "Writing")
     editor.button("Cancel").click()
     editor.shows(".files-panel .notice", "Cancelled")
     assert list(out.rglob("*")) == []
@@ -358,7 +360,7 @@ def test_a_reload_and_a_second_tab_show_the_edits(editor):
 
 def test_an_edit_overtakes_a_slow_design(editor):
     editor.open((templates("jobs") / "spline-cam.toml").read_text("utf-8"))
-    editor.field("cam.spline.spans").fill("400")
+    editor.field("cam.spline.spans").fill("1000")
     editor.shows(".busy", "Working")
     expect(editor.page.locator(".is-stale")).to_be_visible()
     editor.field("cam.spline.spans").fill("24")
@@ -400,4 +402,3 @@ def test_an_interrupt_ends_every_process_and_shows_the_unsaved_edits(editor):
     wait_until(lambda: not is_running(editor.server.pid))
     assert "+thickness = 23" in editor.folder.with_suffix(".log").read_text()
     assert editor.path.read_text("utf-8") == PLAIN
-    editor.faults[:] = [fault for fault in editor.faults if "ERR_CONNECTION_REFUSED" not in fault]

@@ -10,7 +10,7 @@ from camcad.editor.schema import Key, text_of
 from camcad.editor.session import Session
 from camcad.editor.widgets import box, button, empty_state, guarded, icon_button, named
 from camcad.errors import JobError, Problem
-from camcad.job.editing import Place, value_at, with_entry
+from camcad.job.editing import Place, value_at, with_entry, with_values
 from camcad.keys.reading import dotted
 
 _MOST_OPEN_ENTRIES = 2  # A longer list of tables starts folded.
@@ -32,7 +32,7 @@ class _Field:
             if plain.get("type") == "boolean"
             else {word: word for word in plain.get("enum", ())}
         )
-        is_long = plain.get("type") == "array" and "enum" in plain.get("items", {})
+        is_long = plain.get("type") == "array" and plain.get("items", {}).get("type") == "string"
         with box("field long" if is_long else "field") as self._row:
             ui.label(key.label).classes("field-name")
             self._widget: Any = named(self._make_widget(units), dotted(key.place))
@@ -51,7 +51,7 @@ class _Field:
     def _changed(self) -> None:
         if not self._is_showing:
             typed = self._widget.value
-            self._set_value(self._key.place, typed if self._choices else self._key.read(typed or ""))
+            guarded(self._set_value, self._key.place, typed if self._choices else self._key.read(typed or ""))()
 
     def show(self, value: Any) -> None:
         """Show the job's value. Text that already stands for it is left as it was typed."""
@@ -84,6 +84,7 @@ class Form:
         self._folds: list[tuple[ui.expansion, list[Place]]] = []  # Each fold, and the places that it hides.
         self._usual: set[Place] = set()
         self._structure: object = None
+        self._typing: tuple[Place, str, str] = ((), "", "")  # The last field's place, and the text before and after.
 
     def refresh(self, problems: Iterable[Problem] = ()) -> None:
         """Show the document's values, and each of the problems at its field."""
@@ -128,7 +129,13 @@ class Form:
         return isinstance(value, dict) and key.table is not None
 
     def _set_value(self, place: Place, value: Any) -> None:
-        guarded(self._session.set_values, {place: value}, dotted(place))()
+        """Change one value. A key whose field is emptied and then filled again keeps its line and its comment."""
+        assert self._session.document
+        text, (last_place, before, after) = self._session.document.text, self._typing
+        if (place, text) != (last_place, after):
+            before = text
+        self._typing = (place, before, with_values(before, {place: value}))
+        self._session.edit(self._typing[2], dotted(place))
 
     def _add_entry(self, key: Key) -> None:
         assert self._session.document

@@ -64,7 +64,8 @@ class MotionPanel:
     """Shows the segments of the session's document, and turns drags and typed values into edits of it."""
 
     def __init__(self, session: Session) -> None:
-        self._session, self._segments = session, Segments.of(session.document.job) if session.document else None
+        self._session = session
+        self.is_dragging = False  # Whether the edit that is being made comes from a handle.
         self._rows: list[_Row] = []
         self._layout: object = None
         with box("diagram").props("id=motion") as diagram:
@@ -76,12 +77,18 @@ class MotionPanel:
     def _dragged(self, event: events.GenericEventArguments) -> None:
         drag = event.args
         edit = Segments.with_end if drag["kind"] == "end" else Segments.with_height
-        guarded(lambda: self._apply(edit, int(drag["index"]), _number(drag["value"]), gesture=str(drag["gesture"])))()
+        self.is_dragging = True
+        try:
+            guarded(self._apply, edit, int(drag["index"]), float(drag["value"]), gesture=str(drag["gesture"]))()
+        finally:
+            self.is_dragging = False
 
     def _apply(self, edit: _Edit, index: int, *values: Any, gesture: str = "") -> None:
+        assert self._session.document
+        segments = Segments.of(self._session.document.job)
         try:
-            if self._segments and 0 <= index < len(self._segments.shown):
-                self._session.edit(edit(self._segments, index, *values), gesture)
+            if segments and 0 <= index < len(segments.shown):
+                self._session.edit(edit(segments, index, *values), gesture)
         except JobError:
             self.refresh()  # The field goes back to the job's value.
             raise
@@ -89,12 +96,12 @@ class MotionPanel:
     def refresh(self) -> None:
         """Lay the segments out again from the document, and send their handles to the diagram."""
         assert self._session.document
-        segments = self._segments = Segments.of(self._session.document.job)
+        segments = Segments.of(self._session.document.job)
         shown = segments.shown if segments and len(segments.shown) <= _MOST_ROWS else []
         self._hint.text = (
             "Drag a boundary or a height; hold Shift for finer steps. Or Tab to it, and use the arrow keys."
             if shown
-            else "This job has no segments that can be dragged. Edit it in the form."
+            else "There are no segments to drag. Edit the job in the form."
         )
         if not (segments and shown):
             self._rows, self._layout = [], None

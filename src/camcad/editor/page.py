@@ -1,5 +1,6 @@
 """The editor's page: its header and its dialogs, and the three columns that hold the panels."""
 
+import asyncio
 import json
 from collections.abc import Callable
 
@@ -19,6 +20,9 @@ from camcad.files import templates
 from camcad.keys.reading import dotted
 
 _SCRIPTS = (("report", "model.js"), ("report", "stage.js"), ("editor", "charts.js"), ("editor", "editor.js"))
+# The browser lays out all widgets again when one has changed, which would hold up the picture. So after a drag they
+# wait for the analysis, and after an analysis for its picture to be painted. These are the longest waits, in seconds.
+_WAIT_FOR_ANALYSIS, _WAIT_FOR_PICTURE = 0.25, 0.03
 
 
 def show_page(session: Session) -> None:
@@ -70,6 +74,8 @@ class Workbench:
         assert session.document
         self._session, self._document = session, session.document
         self._sent: tuple[object, object] = (False, None)  # The picture and the pinned one that the page has.
+        self._waiting: set[Event] = {"text", "analysis", "file", "sweep", "build"}  # Not yet shown by the widgets.
+        self._timer: asyncio.TimerHandle | None = None
         self._add_header()
         with box("columns") as self._columns:
             with box("pane job-pane"):
@@ -89,8 +95,8 @@ class Workbench:
                 "Keep my edits": lambda: session.settle_conflict(keeps_edits=True),
             },
         ).props("persistent")
-        for event in ("text", "analysis", "file", "sweep", "build"):
-            self.follow(event)
+        self._send_picture()
+        self._refresh()
 
     def _add_header(self) -> None:
         session = self._session
@@ -110,7 +116,7 @@ class Workbench:
         with self._job_tabs.panels["Form"]:
             self._form = Form(self._session)
         with self._job_tabs.panels["Text"]:
-            self._text = ui.codemirror(self._document.text, language="TOML", line_wrapping=True)
+            self._text = ui.codemirror(self._document.text, language="TOML", theme="githubLight", line_wrapping=True)
             self._text.on_value_change(lambda: self._session.edit(self._text.value, "text"))
 
     def _add_work(self) -> None:
@@ -128,25 +134,46 @@ class Workbench:
     # Following the session.
 
     def follow(self, event: Event) -> None:
-        """Bring the panels that depend on an event up to date."""
-        session = self._session
-        if event == "text":
+        """Show what an event has changed: a new picture at once, and the widgets now or after a short wait."""
+        self._waiting.add(event)
+        if event == "analysis":
+            self._send_picture()
+            self._refresh_within(_WAIT_FOR_PICTURE)
+        elif self._motion.is_dragging:
+            self._refresh_within(_WAIT_FOR_ANALYSIS)
+        else:
+            self._refresh()
+
+    def _refresh_within(self, seconds: float) -> None:
+        loop = asyncio.get_running_loop()
+        if self._timer and self._timer.when() > loop.time() + seconds:
+            self._timer.cancel()
+            self._timer = None
+        self._timer = self._timer or loop.call_later(seconds, self._refresh)
+
+    def _refresh(self) -> None:
+        """Bring the panels that depend on the waiting events up to date."""
+        if self._timer:
+            self._timer.cancel()
+        session, events, self._waiting, self._timer = self._session, self._waiting, set(), None
+        if self._columns.is_deleted:
+            return
+        if "text" in events:
             self._text.value = self._document.text
             self._motion.refresh()
             self._sweep.offer_keys()
-        if event == "analysis":
-            self._send_picture()
+        if "analysis" in events:
             self._checks.refresh()
-        if event in ("text", "analysis"):
+        if events & {"text", "analysis"}:
             self._form.refresh(self._field_problems())
             self._messages.refresh()
             self._show_progress()
-        if event in ("text", "sweep"):
+        if events & {"text", "sweep"}:
             self._sweep.refresh()
-        if event in ("text", "build"):
+        if events & {"text", "build"}:
             self._files.refresh()
             self._build.enabled = not session.building.step
-        if event == "file":
+        if "file" in events:
             self._show_file()
 
     def _field_problems(self) -> list[Problem]:
@@ -172,10 +199,13 @@ class Workbench:
         session, analysis = self._session, self._session.analysis
         is_whole = bool(analysis and analysis.is_whole)
         self._busy.text = "Working…" if not session.is_current else "" if is_whole else "Checking further…"
-        is_stale = not (session.is_current and analysis and analysis.picture)
-        self._columns.classes(replace="columns is-stale" if is_stale else "columns")
-        if session.drawn and not session.drawn.picture["plots"]:
-            self._columns.classes("has-no-plots")
+        states = {
+            "columns": True,
+            "is-working": not session.is_current,
+            "is-stale": not (session.is_current and analysis and analysis.picture),
+            "has-no-plots": session.drawn and not session.drawn.picture["plots"],
+        }
+        self._columns.classes(replace=" ".join(name for name, holds in states.items() if holds))
 
     def _show_file(self) -> None:
         document = self._document

@@ -21,7 +21,7 @@ from camcad.job.studies.sweep import sweep_job
 Event = Literal["document", "text", "analysis", "file", "sweep", "build"]
 Outcome = TypeVar("Outcome")
 _PATIENCE = 1.0  # In seconds. An analysis that an edit has overtaken is given up after this long.
-_PAUSE = 0.25  # In seconds. Programs and remedies are tried only when the edits have paused for this long.
+_PAUSE = 0.4  # In seconds. Programs and remedies are tried only when the edits have paused for this long.
 _POLL_INTERVAL = 0.4  # The seconds between looks at the files.
 _MOST_WATCHED = 200  # Of the files in a job's folder, no more than these are looked at.
 
@@ -192,20 +192,15 @@ class Session:
                 await asyncio.sleep(_POLL_INTERVAL / 4)  # The other program may still be writing.
                 if document is self.document:
                     self.change(self._follow_disk)
-            before, stamps = stamps, file_stamps(self._inputs())
-            if any(before.get(path, stamp) != stamp for path, stamp in stamps.items()):
+            inputs = set(self.drawn.inputs if self.drawn else ())
+            neighbours = {self.folder, *islice(self.folder.glob("*.*"), _MOST_WATCHED)}
+            before, stamps = stamps, file_stamps(inputs | neighbours)
+            changed = {path for path, stamp in stamps.items() if before.get(path, stamp) != stamp}
+            if not self.analysis or self.analysis.status == "wrong":
+                inputs |= neighbours  # The job may lack a file, or one that it reads may be at fault.
+            if self.document and (changed & inputs) - {self.document.path}:
                 self._outdate()
                 self.notify("text")
-
-    def _inputs(self) -> set[Path]:
-        """Return the other files that the job reads. A job with an error may lack one, so its folder counts too."""
-        if not self.document:
-            return set()
-        inputs = set(self.drawn.inputs if self.drawn else ())
-        if self.analysis and self.analysis.status == "wrong":
-            folder = self.document.path.parent
-            inputs |= {folder, *islice(folder.glob("*.*"), _MOST_WATCHED)}
-        return inputs - {self.document.path}
 
     def _follow_disk(self, document: Document) -> None:
         self.has_conflict = document.follow_disk()

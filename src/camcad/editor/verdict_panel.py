@@ -57,9 +57,8 @@ class _CheckLine:
             self._row.classes(replace=f"check {check.status}")
         self._title.text, self._value.text = check.title, check.value
         outcome = "Fails: " if check.status == "fail" else ""
-        self._limit.text = (
-            f"{outcome}{check.limit}; margin {check.margin}" if check.margin else f"{outcome}{check.limit}"
-        )
+        margin = f"margin {check.margin}".replace(" ", "\N{NO-BREAK SPACE}")
+        self._limit.text = f"{outcome}{check.limit}; {margin}" if check.margin else f"{outcome}{check.limit}"
         self._change.text = _change_text(check, pinned) if pinned else ""
 
 
@@ -68,6 +67,8 @@ def _change_text(check: CheckRow, pinned: CheckRow) -> str:
     if check.number is None or pinned.number is None or check.unit != pinned.unit:
         return f"pinned: {pinned.value}"
     change = check.number - pinned.number
+    if not change:
+        return "as pinned"
     return f"{'−' if change < 0 else '+'}{text(Quantity(abs(change), check.unit))} from pinned"
 
 
@@ -103,4 +104,4 @@ class Checks:
 def _verdict_text(analysis: Analysis | None, judged: Analysis | None) -> str:
     if not analysis:
         return "Working the design out…"
-    return analysis.verdict if judged is analysis else f"{analysis.verdict} The last design that worked is shown."
+    return analysis.verdict if judged is analysis else f"{analysis.verdict} The picture shows an earlier design."

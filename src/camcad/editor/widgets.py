@@ -21,14 +21,14 @@ def sentence(message: str) -> str:
     return message[:1].upper() + message[1:] if first.isalpha() else message
 
 
-def guarded(action: Callable[..., Any], *arguments: Any) -> Callable[[], None]:
+def guarded(action: Callable[..., Any], *arguments: Any, **named_arguments: Any) -> Callable[[], None]:
     """Return an event's handler that runs an action, and shows its CamcadError as a passing note."""
 
     def handle() -> None:
         try:
-            action(*arguments)
+            action(*arguments, **named_arguments)
         except CamcadError as error:
-            ui.notify(sentence(str(error)), type="warning", multi_line=True)
+            ui.notify(sentence(str(error)), type="warning", position="top", multi_line=True)
 
     return handle
 
