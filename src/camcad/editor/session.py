@@ -5,6 +5,7 @@ from collections.abc import Callable, Coroutine, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
@@ -20,8 +21,9 @@ from camcad.job.studies.sweep import sweep_job
 Event = Literal["document", "text", "analysis", "file", "sweep", "build"]
 Outcome = TypeVar("Outcome")
 _PATIENCE = 1.0  # In seconds. An analysis that an edit has overtaken is given up after this long.
-_PAUSE = 0.25  # In seconds. Programs and remedies are tried only when the edits have paused for this long.
+_PAUSE = 0.4  # In seconds. Programs and remedies are tried only when the edits have paused for this long.
 _POLL_INTERVAL = 0.4  # The seconds between looks at the files.
+_MOST_WATCHED = 200  # Of the files in a job's folder, no more than these are looked at.
 
 
 @dataclass
@@ -190,9 +192,13 @@ class Session:
                 await asyncio.sleep(_POLL_INTERVAL / 4)  # The other program may still be writing.
                 if document is self.document:
                     self.change(self._follow_disk)
-            inputs = set(self.drawn.inputs) - {document.path} if document and self.drawn else set()
-            before, stamps = stamps, file_stamps(inputs)
-            if any(before.get(path, stamp) != stamp for path, stamp in stamps.items()):
+            inputs = set(self.drawn.inputs if self.drawn else ())
+            neighbours = {self.folder, *islice(self.folder.glob("*.*"), _MOST_WATCHED)}
+            before, stamps = stamps, file_stamps(inputs | neighbours)
+            changed = {path for path, stamp in stamps.items() if before.get(path, stamp) != stamp}
+            if not self.analysis or self.analysis.status == "wrong":
+                inputs |= neighbours  # The job may lack a file, or one that it reads may be at fault.
+            if self.document and (changed & inputs) - {self.document.path}:
                 self._outdate()
                 self.notify("text")
 
