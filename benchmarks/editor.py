@@ -31,7 +31,7 @@ addEventListener("camcad-drag", () => {
 }, { capture: true });
 """
 # The plots and the checks are drawn after the cam.
-SETTLING = "new Promise((resolve) => setTimeout(() => requestIdleCallback(resolve), 100))"
+SETTLING = "new Promise((resolve) => setTimeout(() => requestIdleCallback(resolve), 200))"
 
 
 @contextmanager
@@ -64,13 +64,14 @@ def cpu_seconds(group):
     return ticks / os.sysconf("SC_CLK_TCK")
 
 
-def drag(page, x, y, count):
-    """Move the pointer to and fro, each time when the page has settled. Return the milliseconds of each answer."""
+def drag(page, x, y, count, *, pauses=True):
+    """Move the pointer to and fro, and return the milliseconds of each answer. In the pauses, the page settles."""
     times = []
     for number in range(count):
         page.mouse.move(x + STEP * (1, 2, 3, 2)[number % 4], y)
         times.append(page.evaluate("answer"))
-        page.evaluate(SETTLING)
+        if pauses:
+            page.evaluate(SETTLING)
     return times
 
 
@@ -85,7 +86,9 @@ if __name__ == "__main__":
         before = cpu_seconds(group)
         times = drag(page, x, y, MOVES)
         used = cpu_seconds(group) - before
+        unbroken = drag(page, x, y, MOVES, pauses=False)
     show("from a drag to the redrawn cam, median", statistics.median(times), "ms", 100)
     show("the same, nine in ten", statistics.quantiles(times, n=10)[-1], "ms")
+    show("the median if each move follows at once on the redrawn cam", statistics.median(unbroken), "ms")
     show("processor time of the server and its workers for each", 1000 * used / MOVES, "ms")
     finish()

@@ -37,7 +37,6 @@ MODELS = {
     "globoidal-indexer": ("globoidal-indexer", 40),
     "globoidal-swing": ("globoidal-swing", 60),
 }
-ORBITING = {"cycloidal-disc"}  # Their parts stand off the axis, where only the report's script puts them.
 INDEXER_TITLES = {"[cam.roller]": "[indexer.roller]", "[cam.turret]": "[indexer.turret]"}
 BROWSER = "--disable-gpu --no-first-run --disable-background-networking --hide-scrollbars"
 
@@ -151,11 +150,6 @@ def sample_pictures(path, folder, out):
     camcad.build(path, out)
     report = out / f"{path.stem}.html"
     text = report.read_text("utf-8")
-    if path.stem in ORBITING:
-        with opened(report) as page:
-            page.fill("input[type=range]", "0")
-            place = page.locator(".turning").first.get_attribute("transform")
-        text = text.replace('<g class="turning">', f'<g class="turning" transform="{place}">', 1)
     if path.stem in MODELS:
         name, angle = MODELS[path.stem]
         with opened(report) as page:

@@ -86,7 +86,7 @@ def job_keys():
 
     def walk(node, path):
         node = schema["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else node
-        yield from (f"{path} = {choice}" for choice in node.get("enum", ()))
+        yield from (f"{path} = {choice}" for choice in (*node.get("enum", ()), *node.get("examples", ())))
         for inner in (*node.get("anyOf", ()), *node.get("prefixItems", ()), *filter(None, [node.get("items")])):
             yield from walk(inner, path)
         for name, inner in node.get("properties", {}).items():

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from camcad.arguments import require_type, typed
+from camcad.bodies.body import Body
 from camcad.checks import Check, failed, verdict, warning_of
 from camcad.deliver.datasheet import Datasheet
 from camcad.deliver.deliverable import Deliverable, Refusal
@@ -111,6 +112,11 @@ class Design(ABC, Generic[Results]):
     def _view(self) -> MovingView:
         """The report's animation and plots of the design."""
         return MovingView()
+
+    @property
+    def _lone_body(self) -> Body | None:
+        """The body of the design's only part, or None if it has no part or several."""
+        return None
 
     def _table(self, units: Units) -> MotionTable | None:
         """Return the table of the motion for CSV files, if the design has one."""
@@ -279,6 +285,12 @@ class Design(ABC, Generic[Results]):
             datasheets={"": whole.datasheets[workpiece.role]},
         )
         return replace(alone, construction=(), view=MovingView(), table=None) if workpiece.role else alone
+
+
+def lone_part_of(design: Design[Any]) -> tuple[Body, MovingView] | None:
+    """Return the body and the view of a design with one part, without working out its results and its checks."""
+    body = design._lone_body
+    return (body, design._view) if body else None
 
 
 def deliverable_of(design: Design[Any], name: str, units: Units, *, may_be_refused: bool = False) -> Deliverable:

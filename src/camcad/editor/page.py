@@ -136,7 +136,9 @@ class Workbench:
     def follow(self, event: Event) -> None:
         """Show what an event has changed: a new picture at once, and the widgets now or after a short wait."""
         self._waiting.add(event)
-        if event == "analysis":
+        if event == "picture":
+            self._send_picture()
+        elif event == "analysis":
             self._send_picture()
             self._refresh_within(_WAIT_FOR_PICTURE)
         elif self._motion.is_dragging:
@@ -186,7 +188,7 @@ class Workbench:
 
     def _send_picture(self) -> None:
         session = self._session
-        picture, pinned = (each.picture if each else None for each in (session.drawn, session.pinned))
+        picture, pinned = session.picture, session.pinned.picture if session.pinned else None
         if pinned is not self._sent[1]:
             call_script(self._columns, "showPinned", pinned)
             self._pin.text = "Unpin" if pinned else "Pin"

@@ -11,14 +11,14 @@ from typing import Any, Generic, Literal, TypeVar
 
 from camcad.editor import tasks
 from camcad.editor.document import Document
-from camcad.editor.tasks import Analysis, Built
+from camcad.editor.tasks import Analysis, Built, Picture
 from camcad.editor.workers import Stopped, Worker
 from camcad.errors import CamcadError, Problem
 from camcad.files import file_stamps
 from camcad.job.editing import Place, with_values
 from camcad.job.studies.sweep import sweep_job
 
-Event = Literal["document", "text", "analysis", "file", "sweep", "build"]
+Event = Literal["document", "text", "picture", "analysis", "file", "sweep", "build"]
 Outcome = TypeVar("Outcome")
 _PATIENCE = 1.0  # In seconds. An analysis that an edit has overtaken is given up after this long.
 _PAUSE = 0.4  # In seconds. Programs and remedies are tried only when the edits have paused for this long.
@@ -61,6 +61,7 @@ class Session:
         self.listeners: list[Callable[[Event], None]] = []
         self.analysis: Analysis | None = None  # The newest one, which may be that of an earlier text.
         self.drawn: Analysis | None = None  # The newest one that has a picture.
+        self.picture: Picture | None = None  # The newest one. It may come before its analysis.
         self.pinned: Analysis | None = None
         self.is_current = False  # Whether the analysis is that of the document as it stands.
         self.has_conflict = False  # Whether the file has changed on disk under unsaved edits.
@@ -95,7 +96,7 @@ class Session:
     def open(self, document: Document | None) -> None:
         """Put another document in the place of this one. With None, the gallery is shown."""
         self.document, self.has_conflict = document, False
-        self.analysis = self.drawn = self.pinned = None
+        self.analysis = self.drawn = self.picture = self.pinned = None
         self.sweeping.worker.stop()
         self.building.worker.stop()
         self.sweeping, self.building = LongTask(self.sweeping.worker), LongTask(self.building.worker)
@@ -143,7 +144,9 @@ class Session:
             if not (document := self.document):
                 continue
             revision = self._revision
-            work = asyncio.create_task(self._quick.run(tasks.analyse, document.job))
+            work = asyncio.create_task(
+                self._quick.run(tasks.analyse, document.job, on_interim=partial(self._draw, document))
+            )
             while not (await asyncio.wait([work], timeout=_PATIENCE))[0]:
                 if revision != self._revision:
                     self._quick.stop()
@@ -158,10 +161,16 @@ class Session:
             if document is self.document:
                 self._show(analysis, revision)
 
+    def _draw(self, document: Document | None, picture: Picture) -> None:
+        if document is self.document and picture != self.picture:
+            self.picture = picture
+            self.notify("picture")
+
     def _show(self, analysis: Analysis, revision: int) -> None:
         self.analysis, self.is_current = analysis, revision == self._revision
         if analysis.picture:
             self.drawn = analysis
+            self._draw(self.document, analysis.picture)
         self.notify("analysis")
         if self.is_current and not analysis.is_whole:
             self._spawn(self._complete(analysis, revision))

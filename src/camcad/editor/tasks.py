@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,15 +13,19 @@ import numpy as np
 from camcad.checks import about_part, cells, failed, record, verdict
 from camcad.deliver.deliverable import Deliverable
 from camcad.deliver.report.view import view_of
+from camcad.designs.design import Design, lone_part_of
 from camcad.editor.remedies import Remedy, remedies_in
 from camcad.errors import CamcadError, DesignError, JobError, Problem
 from camcad.export.axes import horizontal_axis, vertical_range
-from camcad.export.report import Plot, animation_data, scene_svg
+from camcad.export.report import Plot, Scene, animation_data, scene_svg
+from camcad.export.shapes import filled
 from camcad.figures import SECONDS
 from camcad.job.editing import with_values
 from camcad.job.loading import JobText, open_job
 from camcad.job.tasks import delivered_job
+from camcad.units import Units
 
+Picture = dict[str, Any]  # What the page's script draws: a part with its follower, and its plots.
 _MOST_REMEDIES = 6  # No more are tried for one state of the job.
 
 
@@ -41,8 +45,8 @@ class CheckRow(NamedTuple):
 class Analysis:
     """All that the page shows of one state of a job.
 
-    A job is "wrong" if it cannot be read, and "refused" if it cannot be made. `picture` holds what the page's script
-    draws. Unless the analysis `is_whole`, the programs and the remedies are still to be tried.
+    A job is "wrong" if it cannot be read, and "refused" if it cannot be made. Unless the analysis `is_whole`, the
+    programs and the remedies are still to be tried.
     """
 
     status: Literal["good", "doubtful", "refused", "wrong"]
@@ -51,20 +55,52 @@ class Analysis:
     warnings: tuple[str, ...] = ()
     checks: tuple[CheckRow, ...] = ()
     facts: tuple[tuple[str, str], ...] = ()
-    picture: dict[str, Any] = field(default_factory=dict)
+    picture: Picture = field(default_factory=dict)
     inputs: tuple[Path, ...] = ()
     remedies: tuple[Remedy, ...] = ()
     is_whole: bool = False
 
 
-def analyse(job: JobText) -> Analysis:
-    """Work the design out and draw it, without its programs."""
+def analyse(job: JobText, show: Callable[[Picture], None] = lambda _: None) -> Analysis:
+    """Work the design out and draw it, without its programs.
+
+    A single plate can be drawn long before it is judged, so its picture is first passed to `show`.
+    """
     try:
         with open_job(job) as source:
-            deliverable = source.deliverable(may_be_refused=True)
-            return _analysis_of(deliverable)
+            design, picture = None, {}
+            with suppress(DesignError):  # The Deliverable will hold this refusal.
+                design = source.design()
+                picture = _early_picture(design, source.job.units)
+            if picture:
+                show(picture)
+            deliverable = source.deliverable(design, may_be_refused=True)
+            return _analysis_of(deliverable, {} if deliverable.refusal else picture)
     except CamcadError as error:
         return _analysis_of_error(error, job)
+
+
+def _early_picture(design: Design[Any], units: Units) -> Picture:
+    """Draw a design that is a single plate. The picture of any other is empty."""
+    match lone_part_of(design):
+        case (body, view) if body.drawn:
+            outlines = [feature.contour.points(0.1) for feature in body.drawn if not feature.is_hole]
+            scene = Scene(below=filled(body), extent=outlines)
+            with np.errstate(all="ignore"):
+                plots = [*view.timing_chart(units), *view.animate(scene, units, None)]
+            return _picture_of(scene, plots) if plots else {}
+    return {}
+
+
+def _picture_of(scene: Scene, plots: Sequence[Plot]) -> Picture:
+    return {
+        "svg": scene_svg(scene, "The design") if scene.extent else "",
+        "frames": animation_data(scene),
+        "input": scene.input_name,
+        "start": scene.start_index,
+        "caution": scene.caution,
+        "plots": [_plot_data(plot) for plot in plots],
+    }
 
 
 def _analysis_of_error(error: CamcadError, job: JobText) -> Analysis:
@@ -77,10 +113,15 @@ def _analysis_of_error(error: CamcadError, job: JobText) -> Analysis:
     )
 
 
-def _analysis_of(deliverable: Deliverable) -> Analysis:
-    """Gather the checks, the facts and the picture of a design, which may be refused."""
-    view, units, refusal = view_of(deliverable, charts=False), deliverable.units, deliverable.refusal
-    plots = [*view.timing, *view.plots] or [plot for panel in view.panels.values() for plot in panel]
+def _analysis_of(deliverable: Deliverable, picture: Picture) -> Analysis:
+    """Gather the checks and the facts of a design, which may be refused. It is drawn unless it has its `picture`."""
+    units, refusal = deliverable.units, deliverable.refusal
+    if not picture:
+        view = view_of(deliverable, charts=False)
+        plots = [*view.timing, *view.plots] or [plot for panel in view.panels.values() for plot in panel]
+        if view.scene.exact or view.scene.above or view.scene.marks or not refusal:
+            picture = _picture_of(view.scene, plots)
+    facts = [(*sheet.rows, *sheet.sizes) for sheet in deliverable.datasheets.values()]
     rows = []
     for check in deliverable.checks:
         (_, value, limit, margin, _), entry = cells(check, units), record(check, units)
@@ -89,22 +130,13 @@ def _analysis_of(deliverable: Deliverable) -> Analysis:
                 about_part(check.part, check.name), value, limit, margin, check.status, entry["value"], entry["unit"]
             )
         )
-    picture = {
-        "svg": scene_svg(view.scene, "The design") if view.scene.extent else "",
-        "frames": animation_data(view.scene),
-        "input": view.scene.input_name,
-        "start": view.scene.start_index,
-        "caution": view.scene.caution,
-        "plots": [_plot_data(plot) for plot in plots],
-    }
-    has_shapes = view.scene.exact or view.scene.above or view.scene.marks
     analysis = Analysis(
         "doubtful" if failed(deliverable.checks) else "good",
         verdict(deliverable.checks),
         warnings=deliverable.warnings,
         checks=tuple(rows),
-        facts=tuple(view.parts[0].rows) if view.parts else (),
-        picture=picture if has_shapes or not refusal else {},
+        facts=facts[0] if facts else (),
+        picture=picture,
         inputs=deliverable.inputs,
         is_whole=not (refusal or deliverable.asks_for_programs or deliverable.warnings),
     )

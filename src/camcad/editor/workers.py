@@ -37,7 +37,9 @@ def _work(pipe: Connection) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # So that a build can tidy up.
     with suppress(EOFError, OSError), progress_listener(lambda step: pipe.send(("progress", step))):
         while True:
-            task, arguments = pipe.recv()
+            task, arguments, has_interim = pipe.recv()
+            if has_interim:
+                arguments = (*arguments, lambda interim: pipe.send(("interim", interim)))
             try:
                 outcome = ("result", task(*arguments))
             except CamcadError as error:
@@ -68,16 +70,23 @@ class Worker:
         self._process = process
 
     async def run(
-        self, task: Callable[..., Outcome], *arguments: Any, on_progress: Callable[[str], None] = lambda _: None
+        self,
+        task: Callable[..., Outcome],
+        *arguments: Any,
+        on_progress: Callable[[str], None] = lambda _: None,
+        on_interim: Callable[[Any], None] | None = None,
     ) -> Outcome:
-        """Return the task's result, or raise its CamcadError. Raise Stopped if `stop` is called meanwhile."""
+        """Return the task's result, or raise its CamcadError. Raise Stopped if `stop` is called meanwhile.
+
+        With `on_interim`, the task gets a last argument, which it calls to pass an early result on to that function.
+        """
         async with self._turn:
             self._is_stopped = False
             if not (self._process and self._process.is_alive()):
                 await asyncio.to_thread(self._start)
             with suppress(EOFError, OSError):
                 if not self._is_stopped:
-                    await asyncio.to_thread(self._pipe.send, (task, arguments))
+                    await asyncio.to_thread(self._pipe.send, (task, arguments, bool(on_interim)))
                 while not self._is_stopped:
                     kind, content = await asyncio.to_thread(self._pipe.recv)
                     if self._is_stopped:
@@ -87,7 +96,7 @@ class Worker:
                     if kind == "result":
                         outcome: Outcome = content
                         return outcome
-                    on_progress(content)
+                    (on_interim if on_interim and kind == "interim" else on_progress)(content)
             await asyncio.to_thread(self.close)
             if self._is_stopped:
                 raise Stopped

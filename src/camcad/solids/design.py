@@ -260,6 +260,11 @@ class SolidDesign(Design[Results]):
         )
         return (first, *others)
 
+    @property
+    def _lone_body(self) -> Body | None:
+        body = self._body
+        return None if self._further_parts else body
+
     def _work_out(self) -> Results:
         _ = self._workpieces  # Making every part raises any error that refuses the design.
         if self._plate_keys.drawing:
