@@ -162,7 +162,7 @@ def sweep(job: PathName | Mapping[str, Any], ranges: Mapping[str, Iterable[Any]]
     To vary a Design, use its `replace`.
 
     >>> import camcad
-    >>> result = camcad.sweep("samples/feed-cam.toml", {"cam.base_radius": [12, 40]})
+    >>> result = camcad.sweep("samples/feed-cam.toml", {"cam.base_radius": [12, 30]})
     >>> [variant["ok"] for variant in result["variants"]]
     [False, True]
     """

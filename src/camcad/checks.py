@@ -143,7 +143,7 @@ def verdict(checks: Sequence[Check]) -> str:
     if failures:
         words = f"The design fails {len(failures)} of its {len(checks)} checks: {_listed(failures)}."
     elif len(unjudged) == len(checks):
-        words = "No limit is known to hold this design to."
+        words = "No limit is known for this design."
     elif unjudged:
         words = "The design passes the checks that have a limit."
     else:

@@ -500,8 +500,12 @@ class CamDesign(SolidDesign[Results], Generic[Results, Shape]):
         """The report's moving view. That of a refused cam has no loads."""
         with suppress(DesignError):
             _ = self.results
-            return self._view_of(CamColumns(self._placed, self._rigid, self._elastic))
+            return self._unjudged_view
         return self._view_of(CamColumns(self._placed))
+
+    @property
+    def _unjudged_view(self) -> CamView:
+        return self._view_of(CamColumns(self._placed, self._rigid, self._elastic))
 
     def _table(self, units: Units) -> ColumnTable:
         kinematics = self._placed.kinematics

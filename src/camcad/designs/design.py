@@ -114,6 +114,11 @@ class Design(ABC, Generic[Results]):
         return MovingView()
 
     @property
+    def _unjudged_view(self) -> MovingView:
+        """The same view, for a design that is taken to be sound. It need not wait for the results."""
+        return self._view
+
+    @property
     def _lone_body(self) -> Body | None:
         """The body of the design's only part, or None if it has no part or several."""
         return None
@@ -290,7 +295,7 @@ class Design(ABC, Generic[Results]):
 def lone_part_of(design: Design[Any]) -> tuple[Body, MovingView] | None:
     """Return the body and the view of a design with one part, without working out its results and its checks."""
     body = design._lone_body
-    return (body, design._view) if body else None
+    return (body, design._unjudged_view) if body else None
 
 
 def deliverable_of(design: Design[Any], name: str, units: Units, *, may_be_refused: bool = False) -> Deliverable:

@@ -85,7 +85,7 @@ def _early_picture(design: Design[Any], units: Units) -> Picture:
     match lone_part_of(design):
         case (body, view) if body.drawn:
             outlines = [feature.contour.points(0.1) for feature in body.drawn if not feature.is_hole]
-            scene = Scene(below=filled(body), extent=outlines)
+            scene = Scene(exact=filled(body), extent=outlines)
             with np.errstate(all="ignore"):
                 plots = [*view.timing_chart(units), *view.animate(scene, units, None)]
             return _picture_of(scene, plots) if plots else {}
