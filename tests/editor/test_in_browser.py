@@ -203,7 +203,7 @@ def test_typing_keeps_the_focus_and_saving_changes_only_that_value(editor):
     expect(field).to_be_focused()
     expect(field).to_have_value("41.25")
     editor.shows(".field:focus-within .field-help", "mm")
-    assert editor.saved() == PLAIN.replace("= 30 ", "= 41.25 ", 1)
+    assert editor.saved() == PLAIN.replace("= 30    ", "= 41.25 ", 1)  # The comment keeps its column.
 
 
 def test_an_error_in_a_fold_opens_it_and_the_last_design_stays(editor):
