@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from examples import SAMPLES
 
-from camcad.editor.segments import LAWS, Segments
+from camcad.editor.segments import LAWS, EditableMotion
 from camcad.errors import JobError
 from camcad.job.loading import JobText, open_job
 
@@ -35,7 +35,7 @@ JOBS["linear-inch"] = 'units = "inch"\n' + JOBS["linear-cam"].replace('units = "
 
 
 def segments_of(text):
-    return Segments.of(JobText(text, Path("job.toml")))
+    return EditableMotion.of(JobText(text, Path("job.toml")))
 
 
 def random_edit(segments, rng):

@@ -46,6 +46,7 @@ class BuildPanel:
                     button("Save and build", self._start, is_main=True)
 
     def _add_outcome(self, built: Built) -> None:
+        """Lay out a finished build: its verdict, its files and its toolpaths."""
         ui.label(built.verdict).classes("built-verdict")
         ui.label(f"The files are in {built.folder}.").classes("quiet")
         with box("files"):

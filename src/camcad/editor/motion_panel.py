@@ -6,12 +6,12 @@ from typing import Any
 
 from nicegui import events, ui
 
-from camcad.editor.segments import LAWS, Segments, ShownSegment
+from camcad.editor.segments import LAWS, EditableMotion, ShownSegment
 from camcad.editor.session import Session
 from camcad.editor.widgets import box, call_script, guarded, icon_button, named
 from camcad.errors import JobError
 
-_Edit = Callable[..., str]  # A method of Segments that takes an index and returns the job's new text.
+_Edit = Callable[..., str]  # A method of EditableMotion that takes an index and returns the job's new text.
 _MOST_ROWS = 40  # A longer motion is edited in the form or in the text.
 
 
@@ -22,14 +22,14 @@ class _Row:
         self._index, self._apply, self._is_showing, name = index, apply, False, f"segment {index + 1}"
         ui.label(str(index + 1)).classes("quiet")
         self._law = named(ui.select(list(LAWS)).props("dense outlined options-dense"), f"Law of {name}")
-        self._law.on_value_change(lambda: self._changed(Segments.with_law, self._law.value))
+        self._law.on_value_change(lambda: self._changed(EditableMotion.with_law, self._law.value))
         self._start = ui.label().classes("number")
-        self._end = self._number(f"End of {name}", units[0], Segments.with_end)
-        self._to = self._number(f"Position after {name}", units[1], Segments.with_height)
+        self._end = self._number(f"End of {name}", units[0], EditableMotion.with_end)
+        self._to = self._number(f"Position after {name}", units[1], EditableMotion.with_height)
         with box("actions"):
-            icon_button("content_cut", f"Split {name}", guarded(apply, Segments.with_split, index))
-            icon_button("add", f"Add a dwell after {name}", guarded(apply, Segments.with_dwell_after, index))
-            icon_button("delete_outline", f"Remove {name}", guarded(apply, Segments.without, index))
+            icon_button("content_cut", f"Split {name}", guarded(apply, EditableMotion.with_split, index))
+            icon_button("add", f"Add a dwell after {name}", guarded(apply, EditableMotion.with_dwell_after, index))
+            icon_button("delete_outline", f"Remove {name}", guarded(apply, EditableMotion.without, index))
 
     def _number(self, name: str, unit: str, edit: _Edit) -> Any:
         """Make a field for an exact value, which takes effect on Enter or when the field is left."""
@@ -76,7 +76,7 @@ class MotionPanel:
 
     def _dragged(self, event: events.GenericEventArguments) -> None:
         drag = event.args
-        edit = Segments.with_end if drag["kind"] == "end" else Segments.with_height
+        edit = EditableMotion.with_end if drag["kind"] == "end" else EditableMotion.with_height
         self.is_dragging = True
         try:
             guarded(self._apply, edit, int(drag["index"]), float(drag["value"]), gesture=str(drag["gesture"]))()
@@ -85,7 +85,7 @@ class MotionPanel:
 
     def _apply(self, edit: _Edit, index: int, *values: Any, gesture: str = "") -> None:
         assert self._session.document
-        segments = Segments.of(self._session.document.job)
+        segments = EditableMotion.of(self._session.document.job)
         try:
             if segments and 0 <= index < len(segments.shown):
                 self._session.edit(edit(segments, index, *values), gesture)
@@ -96,7 +96,7 @@ class MotionPanel:
     def refresh(self) -> None:
         """Lay the segments out again from the document, and send their handles to the diagram."""
         assert self._session.document
-        segments = Segments.of(self._session.document.job)
+        segments = EditableMotion.of(self._session.document.job)
         shown = segments.shown if segments and len(segments.shown) <= _MOST_ROWS else []
         self._hint.text = (
             "Drag a boundary or a height; hold Shift for finer steps. Or Tab to it, and use the arrow keys."

@@ -71,6 +71,7 @@ class Workbench:
     """The screen on which a document is edited: the job on the left, its motion between, the part on the right."""
 
     def __init__(self, session: Session) -> None:
+        """Lay the screen out, and show the session as it stands."""
         assert session.document
         self._session, self._document = session, session.document
         self._sent: tuple[object, object] = (False, None)  # The picture and the pinned one that the page has.

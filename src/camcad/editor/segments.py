@@ -35,7 +35,7 @@ class ShownSegment(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Segments:
+class EditableMotion:
     """The `shown` segments of a job's `text`, whose list stands at `place` and holds the tables `stated`."""
 
     text: str
@@ -46,7 +46,7 @@ class Segments:
     rpm: float | None
 
     @classmethod
-    def of(cls, job: JobText) -> Segments | None:
+    def of(cls, job: JobText) -> EditableMotion | None:
         """Lay out the job's segments. Return None if it has none, or if its keys or its spans are wrong."""
         try:
             with open_job(job) as source:

@@ -161,7 +161,7 @@ class Session:
             if document is self.document:
                 self._show(analysis, revision)
 
-    def _draw(self, document: Document | None, picture: Picture) -> None:
+    def _draw(self, document: Document | None, picture: Picture | None) -> None:
         if document is self.document and picture != self.picture:
             self.picture = picture
             self.notify("picture")
@@ -170,7 +170,8 @@ class Session:
         self.analysis, self.is_current = analysis, revision == self._revision
         if analysis.picture:
             self.drawn = analysis
-            self._draw(self.document, analysis.picture)
+        # If a job proves to be wrong after its early picture, the picture of the last checks comes back.
+        self._draw(self.document, self.drawn.picture if self.drawn else None)
         self.notify("analysis")
         if self.is_current and not analysis.is_whole:
             self._spawn(self._complete(analysis, revision))
