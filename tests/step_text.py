@@ -142,6 +142,23 @@ def _cone(placement, radius, half_angle=0.0):
     return Shape(at, find)
 
 
+def _torus(placement, major, minor):
+    """Its second parameter runs from 0 to 2π, so a face may not cross the outer equator."""
+    origin, x, y, z = _frame(placement)
+
+    def at(uv):
+        u, v = uv[:, :1], uv[:, 1:]
+        out, round_, r = np.cos(u) * x + np.sin(u) * y, np.cos(u) * y - np.sin(u) * x, major + minor * np.cos(v)
+        return origin + r * out + minor * np.sin(v) * z, r * round_, minor * (np.cos(v) * z - np.sin(v) * out)
+
+    def find(points):
+        points = points - origin
+        plan = points @ x + 1j * (points @ y)
+        return np.c_[np.angle(plan), np.arctan2(points @ z, np.abs(plan) - major) % (2 * np.pi)]
+
+    return Shape(at, find)
+
+
 def _steps(derivatives, moves):
     """The changes of the parameters that come nearest to making these moves in space."""
     return np.einsum("nij,nj->ni", np.linalg.pinv(np.stack(derivatives, axis=-1)), moves)
@@ -217,6 +234,8 @@ def _surface(entity):
         return _linear(*_frame(*entity.fields)[:3])
     if entity.kind in ("CYLINDRICAL_SURFACE", "CONICAL_SURFACE"):
         return _cone(*entity.fields)
+    if entity.kind == "TOROIDAL_SURFACE":
+        return _torus(*entity.fields)
     if entity.kind == "SURFACE_OF_LINEAR_EXTRUSION":
         return _extrusion(*entity.fields)
     if "B_SPLINE_SURFACE_WITH_KNOTS" in entity:

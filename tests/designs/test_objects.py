@@ -37,6 +37,8 @@ CLASSES = {
     "internal": camcad.InternalCam,
     "linear": camcad.LinearCam,
     "barrel": camcad.BarrelCam,
+    "globoidal": camcad.GloboidalCam,
+    "cycloid": camcad.CycloidalDisc,
     "polygon": camcad.PolygonJoint,
     "reuleaux": camcad.Reuleaux,
     "circle": camcad.Circle,
@@ -46,6 +48,7 @@ CLASSES = {
     "five_bar": camcad.FiveBarLinkage,
     "minkowski": camcad.MinkowskiLinkage,
 }
+INDEXERS = {"parallel": camcad.ParallelIndexer, "barrel": camcad.BarrelIndexer, "globoidal": camcad.GloboidalCam}
 JOBS = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in sorted(SAMPLES.glob("*.toml"))}
 METRIC = [
     name
@@ -59,9 +62,10 @@ METRIC = [
 def test_a_sample_s_keys_are_the_arguments_of_its_class(name, tmp_path, monkeypatch):
     monkeypatch.chdir(SAMPLES)
     top = {key: value for key, value in JOBS[name].items() if key not in ("format", "name", "units", "formats")}
-    table = next(key for key in top if key == "cam" or key in CLASSES)
+    table = next(key for key in top if key in ("cam", "indexer", *CLASSES))
     own = dict(top.pop(table))
-    kind = CLASSES[own.pop("type", "disc") if table == "cam" else table]
+    kinds = INDEXERS if table == "indexer" else CLASSES
+    kind = kinds[own.pop("type", "disc") if table in ("cam", "indexer") else table]
     formats = {"ecam": "csv", "polygon": "stl"}.get(table, "svg")
     from_objects = kind(**own, **top).export(tmp_path / "objects", name=name, formats=formats)
     assert from_objects == camcad.build(f"{name}.toml", tmp_path / "job", formats=formats)

@@ -238,7 +238,7 @@ class Carving:
         # A groove is what lies under its upper flank, less what lies under its lower one.
         depths = rim.depth * (1 + nodes) / 2
         for groove in self.grooves:
-            flanks = self.flank(groove, np.reshape(SIDES, (2, 1, 1)), self.cam_angles(groove, 600)[:, None], depths)
+            flanks = self.flank(groove, np.reshape(SIDES, (2, 1, 1)), self.cam_angles(groove, 3600)[:, None], depths)
             moments = rim.moment(depths, flanks.lateral.clip(-rim.end(depths), rim.end(depths)))
             # Each flank is counted on to the direction of the roller's own axis at both ends.
             ends = np.broadcast_to(-np.array([groove.first, groove.last])[:, None, None, None], (2, 2, 1, len(depths)))
