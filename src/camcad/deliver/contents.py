@@ -7,6 +7,7 @@ what the file should hold.
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -220,7 +221,27 @@ class NcProgram(FileContent):
 
 
 @dataclass(frozen=True, eq=False)
-class AxisCsv(FileContent):
+class _PositionsCsv(FileContent):
+    """A table of the positions of a machine's axes. The table itself measures its columns as they are read back."""
+
+    @cached_property
+    def _table(self) -> AxisTable:
+        return self._make_table()
+
+    @abstractmethod
+    def _make_table(self) -> AxisTable:
+        """Work out the rows."""
+
+    @property
+    def columns(self) -> Mapping[str, Quantity]:
+        return self._table.columns
+
+    def measure(self, columns: list[Reals]) -> Measurement:
+        return self._table.measure(columns)
+
+
+@dataclass(frozen=True, eq=False)
+class AxisCsv(_PositionsCsv):
     """A process's table of its axes, such as a grinder's X and C over one revolution.
 
     The table of a part's second grinding program has the name of its wall in its stem.
@@ -241,20 +262,12 @@ class AxisCsv(FileContent):
     def tolerance(self) -> float:
         return self.process.tolerance
 
-    @cached_property
-    def _table(self) -> AxisTable:
+    def _make_table(self) -> AxisTable:
         return self.process.axis_table()
-
-    @property
-    def columns(self) -> Mapping[str, Quantity]:
-        return self._table.columns
-
-    def measure(self, columns: list[Reals]) -> Measurement:
-        return self._table.measure(columns)
 
 
 @dataclass(frozen=True, eq=False)
-class PoseCsv(FileContent):
+class PoseCsv(_PositionsCsv):
     """The cutter's poses for a part that needs more axes than any post has."""
 
     route: Route
@@ -263,16 +276,8 @@ class PoseCsv(FileContent):
     def of(cls, deliverable: Deliverable) -> list[Self]:
         return [cls(deliverable, part.suffix, part.route) for part in deliverable.parts if part.route.has_poses]
 
-    @cached_property
-    def _table(self) -> AxisTable:
+    def _make_table(self) -> AxisTable:
         return self.route.pose_table(self.units, self.tolerance)
-
-    @property
-    def columns(self) -> Mapping[str, Quantity]:
-        return self._table.columns
-
-    def measure(self, columns: list[Reals]) -> Measurement:
-        return self._table.measure(columns)
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,7 +61,7 @@ class HoleResults(Result):
 
 
 class StepResults(Result):
-    """One round step, with its nominal diameter."""
+    """A cylindrical step of a boss or a shank. Its `diameter` is the nominal one."""
 
     diameter: Millimetres
     length: Millimetres

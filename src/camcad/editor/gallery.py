@@ -18,11 +18,14 @@ _MOST_JOBS = 60
 _pictures: dict[Path, str] = {}  # Each starter is drawn once.
 
 
+def _gallery_order(starter: Path) -> tuple[bool, bool, str]:
+    """Sort the plain cam first, then the other cams, and then all else."""
+    return starter.stem != "cam", "cam" not in starter.stem, starter.stem
+
+
 def show_gallery(session: Session) -> None:
     """Lay out the gallery. The pictures are filled in as they are drawn."""
-    starters = sorted(
-        templates("jobs").glob("*.toml"), key=lambda path: ("cam" not in path.stem, len(path.stem) > 3, path.stem)
-    )
+    starters = sorted(templates("jobs").glob("*.toml"), key=_gallery_order)
     frames = {}
     with box("gallery"):
         ui.label("What would you like to design?").classes("gallery-title").props("role=heading aria-level=1")

@@ -20,7 +20,7 @@ _LEAST_SHARE = 1e-5  # No edit makes a segment shorter than this share of the wh
 
 
 def _place(value: float) -> float:
-    """Round off the noise of a place or a span. So many digits are kept that the spans still add up."""
+    """Return a place or a span without rounding noise, but with enough digits for the spans to add up."""
     rounded = round(float(value), 11)
     return int(rounded) if rounded.is_integer() else rounded
 

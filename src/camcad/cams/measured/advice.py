@@ -79,7 +79,7 @@ class Adviser:
         )
 
     def _as_printed(self, smoothing: float) -> float:
-        """Round a smoothing as advice will print it, so that what is tried is what will be read."""
+        """Return a smoothing rounded as the advice prints it, so that camcad tries the value that the user types."""
         return float(f"{1.02 * smoothing / self.job_unit:.2g}") * self.job_unit
 
     def _lines(self, keys: FitKeys) -> str:
